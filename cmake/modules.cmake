@@ -1,0 +1,26 @@
+# Compiles every source file in `folder` into `target`, with the project's settings.
+function(annni_sources target folder)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    target_sources(${target} PRIVATE ${sources})
+    target_compile_features(${target} PUBLIC cxx_std_20)
+    target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+    # Contracted arithmetic rounds differently from one processor to the next.
+    target_compile_options(${target} PRIVATE -ffp-contract=off -Wall -Wextra -Wshadow
+                           -Wno-missing-field-initializers $<$<BOOL:${ANNNI_WERROR}>:-Werror>)
+    # Highway includes a kernel's file once per SIMD target, so it needs a unit of its own.
+    list(FILTER sources INCLUDE REGEX "_simd\\.cpp$")
+    set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
+# Makes the library annni::<name> from src/<name>. Further arguments go to target_link_libraries.
+function(annni_module name)
+    add_library(annni_${name} STATIC ${PROJECT_SOURCE_DIR}/cmake/empty.cpp)
+    add_library(annni::${name} ALIAS annni_${name})
+    set_target_properties(annni_${name} PROPERTIES EXPORT_NAME ${name})
+    annni_sources(annni_${name} ${PROJECT_SOURCE_DIR}/src/${name})
+    target_include_directories(annni_${name} PUBLIC
+        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_link_libraries(annni_${name} ${ARGN} PRIVATE fmt::fmt)
+    set_property(GLOBAL APPEND PROPERTY ANNNI_MODULES ${name})
+endfunction()

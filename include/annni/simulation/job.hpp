@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "annni/clusters/bond_rule.hpp"
+#include "annni/model/model.hpp"
+#include "annni/model/shape.hpp"
+#include "annni/support/units.hpp"
+
+namespace annni {
+
+/// What the jobs of one row of the tables share.
+struct Point {
+    std::string algorithm = "auto";
+    double kappa = 0;
+    double temperature = 1;
+    Shape shape;
+    /// α of an algorithm that takes one. Nothing means that it takes none, or `alpha: auto`.
+    std::optional<double> alpha;
+    /// With tempering, all of the ladder's temperatures, ascending. Otherwise empty.
+    std::vector<double> ladder;
+
+    Model model() const { return {.kappa = kappa, .temperature = temperature}; }
+    auto operator<=>(const Point&) const = default;
+};
+
+enum class Start { ordered = 0, random = 1 };
+
+std::string_view to_string(Start start);
+
+/// A stretch of Monte Carlo time.
+struct Length {
+    enum class Unit { sweeps = 0, tau = 1 };
+
+    double amount = 0;
+    Unit unit = Unit::sweeps;
+
+    bool operator==(const Length&) const = default;
+};
+
+/// As in an input: "100000" or "20 tau".
+std::string to_string(Length length);
+
+struct Schedule {
+    Length equilibration = {20, Length::Unit::tau};
+    Length sampling = {1000, Length::Unit::tau};
+    /// In the unit of `sampling`.
+    Length measure_every = {0.1, Length::Unit::tau};
+    /// Caps the pilot, and each length that is given in τ.
+    Sweeps max_sweeps{1e8};
+
+    /// sampling / measure_every, rounded to the nearest whole number.
+    Samples samples() const;
+    bool operator==(const Schedule&) const = default;
+};
+
+/// What is measured besides the Sample. It never changes the chain.
+struct Extras {
+    std::optional<BondRule> percolation;
+    /// For BondRule::nearest, ascending.
+    std::vector<double> bond_alpha;
+    bool structure_factor = false;
+
+    bool operator==(const Extras&) const = default;
+};
+
+/// One Markov chain. Its point, start and seed identify it.
+struct Job {
+    Point point;
+    Start start = Start::ordered;
+    std::uint64_t seed = 1;
+    Schedule schedule;
+    Extras extras;
+    /// Whether the input gave the temperature as `critical`.
+    bool critical = false;
+    /// The update that runs. Empty leaves it to chosen_update(); an archive keeps its first choice.
+    std::string chosen;
+
+    /// Whether each Sample comes with a Modulation.
+    bool measures_modulation() const {
+        return extras.structure_factor || point.model().modulated();
+    }
+    bool operator==(const Job&) const = default;
+};
+
+/// For messages: "ssf, kappa 0.1, T 2.05, 16x16".
+std::string describe(const Point& point);
+/// For messages: the point, then the seed and a start that is not the default.
+std::string describe(const Job& job);
+
+}  // namespace annni

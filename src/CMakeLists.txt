@@ -1,0 +1,35 @@
+# A module uses only those above it.
+annni_module(support PRIVATE hwy::hwy)
+target_include_directories(annni_support SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
+
+annni_module(model PUBLIC annni::support PRIVATE hwy::hwy OpenMP::OpenMP_CXX Eigen3::Eigen)
+
+annni_module(random PUBLIC annni::support PRIVATE hwy::hwy)
+target_include_directories(annni_random SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+
+annni_module(statistics PUBLIC annni::support PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
+
+annni_module(clusters PUBLIC annni::model annni::random PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
+
+annni_module(updates PUBLIC annni::clusters PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
+
+annni_module(exact PUBLIC annni::model
+             PRIVATE Eigen3::Eigen Spectra::Spectra hwy::hwy OpenMP::OpenMP_CXX)
+
+annni_module(simulation PUBLIC annni::updates PRIVATE annni::statistics OpenMP::OpenMP_CXX)
+
+annni_module(campaign PUBLIC annni::simulation PRIVATE annni::exact yaml-cpp::yaml-cpp)
+
+annni_module(archive PUBLIC annni::simulation PRIVATE HDF5::HDF5 MPI::MPI_CXX)
+
+annni_module(farm PUBLIC annni::archive annni::campaign
+             PRIVATE Boost::mpi Boost::serialization MPI::MPI_CXX OpenMP::OpenMP_CXX)
+
+annni_module(analysis PUBLIC annni::archive annni::statistics
+             PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
+
+add_executable(annni)
+annni_sources(annni ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+target_link_libraries(annni PRIVATE annni::farm annni::analysis annni::exact CLI11::CLI11 fmt::fmt)
+# Nothing here is hot, and CLI11 is slow to optimise.
+target_compile_options(annni PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+namespace annni::cli {
+
+// Each adds its subcommand, whose callback does the work and throws if it fails.
+
+// Campaigns
+
+// Archives
+
+// Results
+
+// Exact solutions
+
+}  // namespace annni::cli

@@ -1,0 +1,50 @@
+#include <cstdlib>
+#include <iostream>
+
+#include "annni/support/error.hpp"
+#include "annni/support/simd.hpp"
+#include "cli/commands.hpp"
+
+namespace {
+
+enum ExitStatus { done = 0, failed = 1, bad_input = 2 };
+
+ExitStatus dispatch(int argc, char** argv) {
+    CLI::App app("Monte Carlo studies of the ANNNI model.", "annni");
+    app.require_subcommand(1);
+
+    // Campaigns
+
+    // Archives
+
+    // Results
+
+    // Exact solutions
+
+    if (const char* target = std::getenv("ANNNI_SIMD")) {
+        annni::use_simd_target(target);
+    }
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? done : bad_input;
+    }
+    if (!std::cout.flush()) {
+        throw std::runtime_error("cannot write to standard output; check for a full disk");
+    }
+    return done;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    try {
+        return dispatch(argc, argv);
+    } catch (const annni::InputError& error) {
+        std::cerr << "annni: " << error.what() << '\n';
+        return bad_input;
+    } catch (const std::exception& error) {
+        std::cerr << "annni: " << error.what() << '\n';
+        return failed;
+    }
+}

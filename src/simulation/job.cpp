@@ -1,0 +1,38 @@
+#include "annni/simulation/job.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace annni {
+
+std::string_view to_string(Start start) {
+    return start == Start::ordered ? "ordered" : "random";
+}
+
+std::string to_string(Length length) {
+    return fmt::format("{}{}", length.amount, length.unit == Length::Unit::tau ? " tau" : "");
+}
+
+Samples Schedule::samples() const {
+    return Samples(std::llround(sampling.amount / measure_every.amount));
+}
+
+std::string describe(const Point& point) {
+    std::string text = fmt::format("{}, kappa {}, T {}, {}", point.algorithm, point.kappa,
+                                   point.temperature, to_string(point.shape));
+    if (point.alpha) {
+        text += fmt::format(", alpha {}", *point.alpha);
+    }
+    if (!point.ladder.empty()) {
+        text += fmt::format(", ladder of {}", point.ladder.size());
+    }
+    return text;
+}
+
+std::string describe(const Job& job) {
+    return fmt::format("{}, seed {}{}", describe(job.point), job.seed,
+                       job.start == Start::random ? ", random start" : "");
+}
+
+}  // namespace annni

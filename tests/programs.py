@@ -1,0 +1,46 @@
+"""Runs the built programs as a user would."""
+
+import csv
+import io
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("ANNNI_BUILD", ROOT / "build" / "release"))
+ANNNI = BUILD / "bin" / "annni"
+
+# Lets OpenMPI run as root, with more ranks than cores, and on loopback only.
+LOCAL_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+}
+
+
+def command(*arguments, ranks=None):
+    launcher = ["mpirun", "-np", str(ranks)] if ranks else []
+    return launcher + [str(ANNNI)] + [str(argument) for argument in arguments]
+
+
+def environment(threads=1, **extra):
+    return {**os.environ, **LOCAL_MPI, "OMP_NUM_THREADS": str(threads), **extra}
+
+
+def annni(*arguments, ranks=None, threads=1, status=0, cwd=None, env=None, timeout=900):
+    """Runs annni and checks its exit status, unless that is None."""
+    result = subprocess.run(command(*arguments, ranks=ranks), cwd=cwd, timeout=timeout,
+                            env=environment(threads, **(env or {})), stdin=subprocess.DEVNULL,
+                            capture_output=True, text=True, errors="replace")
+    assert status is None or result.returncode == status, result.stderr
+    return result
+
+
+def rows(table):
+    """The rows of a CSV table, given as a path or as text."""
+    text = table.read_text() if isinstance(table, Path) else table
+    return list(csv.DictReader(io.StringIO(text)))

@@ -1,0 +1,12 @@
+find_package(benchmark REQUIRED)
+
+# One program per folder.
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
+list(TRANSFORM folders REPLACE "/.*" "")
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+    add_executable(bench_${folder})
+    annni_sources(bench_${folder} ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+    target_link_libraries(bench_${folder} PRIVATE annni::analysis annni::exact benchmark::benchmark
+                          fmt::fmt OpenMP::OpenMP_CXX)
+endforeach()
