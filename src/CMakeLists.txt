@@ -14,7 +14,8 @@ annni_module(clusters PUBLIC annni::model annni::random PRIVATE hwy::hwy OpenMP:
 annni_module(updates PUBLIC annni::clusters PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
 
 annni_module(exact PUBLIC annni::model
-             PRIVATE Eigen3::Eigen Spectra::Spectra hwy::hwy OpenMP::OpenMP_CXX)
+             PRIVATE Boost::headers Eigen3::Eigen Spectra::Spectra hwy::hwy OpenMP::OpenMP_CXX)
+include(${PROJECT_SOURCE_DIR}/cmake/critical_table.cmake)
 
 annni_module(simulation PUBLIC annni::updates PRIVATE annni::statistics OpenMP::OpenMP_CXX)
 
