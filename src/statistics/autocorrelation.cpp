@@ -1,0 +1,156 @@
+#include "annni/statistics/autocorrelation.hpp"
+
+#include <algorithm>
+#include <array>
+#include <functional>
+#include <numeric>
+
+namespace annni {
+namespace {
+
+constexpr int band = 16;
+constexpr double window_in_tau = 8;
+
+/// Adds Σ x[i] x[i + first_lag + j] over begin ≤ i < end to sums[j], as far as x reaches.
+void add_lagged_products(std::span<const double> x, std::int64_t begin, std::int64_t end,
+                         int first_lag, std::span<double> sums, std::span<double> pairs) {
+    const std::int64_t reach = std::ssize(x) - first_lag;
+    std::array<double, band> sum{};
+    std::int64_t i = begin;
+    for (; i < std::min(end, reach - band + 1); ++i) {
+        const double* partners = &x[i + first_lag];
+        // Each lag has a lane of its own, so the width of the vectors cannot change a bit.
+#pragma omp simd
+        for (int j = 0; j < band; ++j) {
+            sum[j] += x[i] * partners[j];
+        }
+    }
+    for (; i < end; ++i) {
+        for (int j = 0; j < reach - i; ++j) {
+            sum[j] += x[i] * x[i + first_lag + j];
+        }
+    }
+    for (std::size_t j = 0; j < sums.size(); ++j) {
+        sums[j] += sum[j];
+        pairs[j] += std::max<std::int64_t>(0, std::min<std::int64_t>(end, reach - j) - begin);
+    }
+}
+
+void average_pairs(Chains& chains) {
+    std::int64_t begin = 0;
+    std::int64_t kept = 0;
+    for (std::int64_t& end : chains.ends) {
+        for (std::int64_t i = begin; i + 1 < end; i += 2) {
+            chains.values[kept++] = (chains.values[i] + chains.values[i + 1]) / 2;
+        }
+        begin = end;
+        end = kept;
+    }
+    chains.values.resize(kept);
+}
+
+std::vector<double> lags_for(const Chains& chains) {
+    std::int64_t longest = 0;
+    std::int64_t begin = 0;
+    for (const std::int64_t end : chains.ends) {
+        longest = std::max(longest, end - begin);
+        begin = end;
+    }
+    std::vector<double> lags;
+    for (std::int64_t lag = 0, step = 1; lag <= longest / 2; lag += step) {
+        lags.push_back(lag);
+        step *= lag == step * 2 * band ? 2 : 1;
+    }
+    return lags;
+}
+
+/// What C between two neighbouring lags adds to ½ + Σ C. It is C[i] where no lag is skipped.
+double sum_between(std::span<const double> lags, std::span<const double> c, std::size_t i) {
+    return c[i] + (lags[i] - lags[i - 1] - 1) * (c[i - 1] + c[i]) / 2;
+}
+
+}  // namespace
+
+Autocorrelation::Autocorrelation(Chains chains) {
+    std::vector<double>& values = chains.values;
+    if (std::ranges::adjacent_find(values, std::not_equal_to()) == values.end()) {
+        return;
+    }
+    const std::int64_t samples = std::ssize(values);
+    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / samples;
+    for (double& value : values) {
+        value -= mean;
+    }
+
+    lags_ = lags_for(chains);
+    const int lags = static_cast<int>(lags_.size());
+    const int blocks = static_cast<int>(std::min<std::int64_t>(finest_blocks, samples));
+    products_ = pairs_ = Blocks(blocks, lags);
+    for (int first = 0; first < lags; first += band) {
+        if (first > band) {
+            average_pairs(chains);
+        }
+        const int width = std::min(band, lags - first);
+#pragma omp parallel for schedule(dynamic) if (std::ssize(values) >= threaded_samples)
+        for (int block = 0; block < blocks; ++block) {
+            for_each_part(chains.ends, block, blocks, [&](auto chain, auto begin, auto end) {
+                add_lagged_products(std::span(values).first(chains.ends[chain]), begin, end,
+                                    std::min(first, band), products_[block].subspan(first, width),
+                                    pairs_[block].subspan(first, width));
+            });
+        }
+    }
+    choose_window(samples);
+}
+
+void Autocorrelation::choose_window(std::int64_t samples) {
+    const Blocks whole = replicas(1);
+    const std::span<const double> c = whole[0];
+    double tau = 0.5;
+    // A series that alternates has a small τ_int, but its C lasts as long as this sum says.
+    double alternating_tau = 0.5;
+    double largest_tau = tau;
+    window_lags_ = 1;
+    for (std::size_t i = 1; i < lags_.size() && !integrated_.window_closed; ++i) {
+        tau += sum_between(lags_, c, i);
+        if (i < 2 * band) {
+            alternating_tau += i % 2 == 0 ? c[i] : -c[i];
+        }
+        integrated_.window_closed = lags_[i] >= window_in_tau * std::max(tau, alternating_tau);
+        if (integrated_.window_closed || tau > largest_tau) {
+            largest_tau = tau;
+            window_lags_ = i + 1;
+        }
+    }
+    integrated_.window = static_cast<int>(lags_[window_lags_ - 1]);
+    // Wolff, Comput. Phys. Commun. 156, 143 (2004).
+    mean_bias_ = std::max(0.0, 2 * tau_int(c) / samples);
+    integrated_.tau_int = tau_int(replicas(1)[0]);
+}
+
+Blocks Autocorrelation::replicas(int blocks) const {
+    Blocks result = products_.merged(blocks).replicas();
+    const Blocks pairs = pairs_.merged(blocks).replicas();
+    for (int replica = 0; replica < result.count() && !lags_.empty(); ++replica) {
+        const std::span<double> c = result[replica];
+        const double variance = c[0] / pairs[replica][0];
+        for (std::size_t i = 0; i < c.size(); ++i) {
+            c[i] = (c[i] / pairs[replica][i] / variance + mean_bias_) / (1 + mean_bias_);
+        }
+    }
+    return result;
+}
+
+double Autocorrelation::tau_int(std::span<const double> replica) const {
+    double tau = 0.5;
+    for (std::size_t i = 1; i < window_lags_; ++i) {
+        tau += sum_between(lags_, replica, i);
+    }
+    return tau;
+}
+
+IntegratedTime integrated_time(std::span<const double> series) {
+    return Autocorrelation({{series.begin(), series.end()}, {std::ssize(series)}}).integrated();
+}
+
+}  // namespace annni
