@@ -1,6 +1,7 @@
 # A module uses only those above it.
 annni_module(support PRIVATE hwy::hwy)
 target_include_directories(annni_support SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
+annni_version_source(annni_support)
 
 annni_module(model PUBLIC annni::support PRIVATE hwy::hwy OpenMP::OpenMP_CXX Eigen3::Eigen)
 

@@ -1,8 +1,11 @@
+#include <fmt/format.h>
+
 #include <cstdlib>
 #include <iostream>
 
 #include "annni/support/error.hpp"
 #include "annni/support/simd.hpp"
+#include "annni/support/version.hpp"
 #include "cli/commands.hpp"
 
 namespace {
@@ -12,6 +15,9 @@ enum ExitStatus { done = 0, failed = 1, bad_input = 2 };
 ExitStatus dispatch(int argc, char** argv) {
     CLI::App app("Monte Carlo studies of the ANNNI model.", "annni");
     app.require_subcommand(1);
+    app.set_version_flag("--version",
+                         fmt::format("annni {}\ncommit {}\nbuild {}", annni::program_version(),
+                                     annni::program_commit(), annni::build_description()));
 
     // Campaigns
 
