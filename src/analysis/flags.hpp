@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace annni::analysis {
+
+/// In the order of flag_definitions().
+enum class Flag {
+    unfinished,
+    capped,
+    too_short,
+    not_equilibrated,
+    seeds_disagree,
+    starts_disagree,
+    frozen,
+    ladder_gap,
+    few_round_trips,
+    mixed_jobs,
+    coarse,
+    poor_fit,
+    faster_than_power,
+    few_sizes,
+    not_bracketed,
+    coarse_scan,
+    no_overlap,
+    no_ferromagnet,
+};
+
+class Flags {
+  public:
+    constexpr Flags() = default;
+    constexpr Flags(Flag flag) : bits_(1U << static_cast<int>(flag)) {}
+
+    constexpr explicit operator bool() const { return bits_ != 0; }
+    constexpr Flags& operator|=(Flags other) {
+        bits_ |= other.bits_;
+        return *this;
+    }
+    constexpr Flags operator&(Flags other) const {
+        other.bits_ &= bits_;
+        return other;
+    }
+    constexpr void raise_if(bool condition, Flag flag) { *this |= condition ? flag : Flags(); }
+
+  private:
+    std::uint32_t bits_ = 0;
+};
+
+constexpr Flags operator|(Flags a, Flags b) {
+    return a |= b;
+}
+
+/// The flags of a point that put its averages in doubt, and with them every fit that uses it.
+inline constexpr Flags unsound =
+    Flags(Flag::too_short) | Flag::not_equilibrated | Flag::seeds_disagree | Flag::starts_disagree;
+
+/// As in the tables: "short;poor-fit".
+std::string to_string(Flags flags);
+
+}  // namespace annni::analysis
