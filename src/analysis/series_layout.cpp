@@ -1,0 +1,256 @@
+#include "analysis/series_layout.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "annni/support/error.hpp"
+#include "annni/support/numbers.hpp"
+#include "annni/support/text.hpp"
+
+namespace annni {
+namespace {
+
+using Fields = std::vector<std::string_view>;
+using Lines = std::span<const ContentLines>;
+
+/// The layout is judged by the later half of this many lines, which is past any title and header.
+constexpr std::size_t judged_lines = 1000;
+constexpr std::size_t max_line_bytes = 1 << 20;
+
+bool is_blank(char letter) {
+    return letter == ' ' || letter == '\t';
+}
+
+bool is_numeric(std::string_view field) {
+    return field_number(field).has_value();
+}
+
+Fields fields_of(std::string_view line, char separator) {
+    Fields fields;
+    split_fields(line, separator, fields);
+    return fields;
+}
+
+bool is_several_numbers(std::string_view text) {
+    const Fields words = fields_of(text, ' ');
+    return words.size() > 1 && std::ranges::all_of(words, is_numeric);
+}
+
+/// Tabs may also just pad columns that blanks or commas separate.
+bool tabs_separate(Lines body) {
+    const Fields first = fields_of(body.front().text(), '\t');
+    const auto holds_more = [](std::string_view field) {
+        return is_several_numbers(field) || field.ends_with(',') || field.ends_with(';');
+    };
+    return first.size() > 1 && std::ranges::any_of(first, is_numeric) &&
+           std::ranges::none_of(first, holds_more) &&
+           std::ranges::all_of(body, [&](const ContentLines& line) {
+               return fields_of(line.text(), '\t').size() == first.size();
+           });
+}
+
+/// Every line is like "1,5": one number, or two whole ones?
+char separator_of_pairs(Lines lines, Lines body, std::string_view name,
+                        const std::optional<std::string>& column) {
+    const auto first = std::ranges::find_if(
+        lines, [](const ContentLines& line) { return is_numeric(trim(line.text())); });
+    const std::string_view header = first == lines.begin() ? first->comment() : first[-1].text();
+    if (column == "2" || fields_of(header, ',').size() == 2) {
+        return ',';
+    }
+    // No whole number is written "05" or "-0", and no row of two columns lacks its comma.
+    if (std::ranges::any_of(body, [](const ContentLines& line) {
+            const Fields pair = fields_of(line.text(), ',');
+            return pair.size() == 1 || pair[0] == "-0" || (pair[1].size() > 1 && pair[1][0] == '0');
+        })) {
+        return ' ';
+    }
+    throw InputError(fmt::format(
+        "{}:{}: {} may be one number with a decimal comma or two columns; write decimal points, "
+        "or name the two columns in a header",
+        name, first->number(), in_quotes(first->text())));
+}
+
+char find_separator(Lines lines, Lines body, std::string_view name,
+                    const std::optional<std::string>& column) {
+    const auto splits = [](const ContentLines& line, char separator) {
+        const Fields fields = fields_of(line.text(), separator);
+        return fields.size() > 1 && std::ranges::any_of(fields, is_numeric);
+    };
+    if (tabs_separate(body)) {
+        return '\t';
+    }
+    for (const char separator : {';', '|'}) {
+        if (splits(body.front(), separator)) {
+            return separator;
+        }
+    }
+    if (!splits(body.front(), ',') || is_several_numbers(body.front().text())) {
+        return ' ';
+    }
+    const bool pairs = std::ranges::all_of(
+        body, [](const ContentLines& line) { return is_numeric(trim(line.text())); });
+    return pairs ? separator_of_pairs(lines, body, name, column) : ',';
+}
+
+SeriesLayout::Column classify_column(const std::vector<double>& values, std::size_t rows) {
+    if (2 * values.size() <= rows) {
+        return SeriesLayout::Column::text;
+    }
+    const double step = (values.back() - values.front()) / std::max(1.0, values.size() - 1.0);
+    const auto uneven = std::ranges::adjacent_find(
+        values, [&](double a, double b) { return std::abs(b - a - step) > 1e-6 * step; });
+    return step > 0 && uneven == values.end() ? SeriesLayout::Column::counter
+                                              : SeriesLayout::Column::numbers;
+}
+
+std::vector<SeriesLayout::Column> classify_columns(Lines body, char separator) {
+    std::vector<std::vector<double>> values(fields_of(body.front().text(), separator).size());
+    for (const ContentLines& line : body) {
+        const Fields fields = fields_of(line.text(), separator);
+        for (std::size_t column = 0; column < std::min(fields.size(), values.size()); ++column) {
+            if (const std::optional<double> value = field_number(fields[column])) {
+                values[column].push_back(*value);
+            }
+        }
+    }
+    std::vector<SeriesLayout::Column> columns;
+    columns.reserve(values.size());
+    for (const std::vector<double>& column : values) {
+        columns.push_back(classify_column(column, body.size()));
+    }
+    return columns;
+}
+
+/// The header is the line above the data, or above a line of "(units)", or else the last comment.
+std::vector<std::string> find_names(Lines above, std::string_view comment,
+                                    const SeriesLayout& layout) {
+    const auto is_unit = [](std::string_view field) {
+        return field.empty() || field.starts_with('(') || field.starts_with('[');
+    };
+    if (!above.empty() &&
+        std::ranges::all_of(fields_of(above.back().text(), layout.separator), is_unit)) {
+        above = above.first(above.size() - 1);
+    }
+    for (const std::string_view header : {above.empty() ? "" : above.back().text(), comment}) {
+        const Fields names = fields_of(header, layout.separator);
+        if (names.size() == layout.columns.size()) {
+            return {names.begin(), names.end()};
+        }
+        if (layout.columns.size() == 1 && !header.empty()) {
+            return {std::string(trim(header))};
+        }
+    }
+    return {};
+}
+
+}  // namespace
+
+bool ContentLines::next() {
+    while (!rest_.empty()) {
+        const std::size_t end = std::min(rest_.find('\n'), rest_.size());
+        text_ = rest_.substr(0, end);
+        rest_.remove_prefix(std::min(end + 1, rest_.size()));
+        ++number_;
+
+        // Spreadsheets write an empty row as its separators, and a failed formula as #N/A.
+        const std::string_view line = trim(text_);
+        if (line.find_first_not_of(",;\"\t ") == std::string_view::npos) {
+            continue;
+        }
+        if ((line[0] == '#' && !is_number_or_gap(line)) || line[0] == '%' || line[0] == '@' ||
+            line.starts_with("//")) {
+            comment_ = trim(line.substr(std::min(line.find_first_not_of("#%@/"), line.size())));
+            continue;
+        }
+        for (auto mark = text_.find('#', 1); mark != std::string_view::npos;
+             mark = text_.find('#', mark + 1)) {
+            if (is_blank(text_[mark - 1]) && !is_number_or_gap(trim(text_.substr(mark)))) {
+                text_ = text_.substr(0, mark - 1);
+            }
+        }
+        return true;
+    }
+    return false;
+}
+
+void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields) {
+    fields.clear();
+    std::size_t start = 0;
+    bool quoted = false;
+    for (std::size_t at = 0; at <= line.size(); ++at) {
+        if (at < line.size()) {
+            quoted = quoted != (line[at] == '"');
+            if (quoted || !(separator == ' ' ? is_blank(line[at]) : line[at] == separator)) {
+                continue;
+            }
+        }
+        const std::string_view field = trim(line.substr(start, at - start));
+        start = at + 1;
+        if (field.size() >= 2 && field.front() == '"' && field.back() == '"') {
+            fields.push_back(trim(field.substr(1, field.size() - 2)));
+        } else if (separator != ' ' || !field.empty()) {
+            fields.push_back(field);
+        }
+    }
+}
+
+std::optional<double> field_number(std::string_view field) {
+    if (field.find(',') == std::string_view::npos) {
+        return to_number(field);
+    }
+    const bool at_an_end = field.starts_with(',') || field.ends_with(',');
+    return at_an_end ? std::nullopt : to_number(replace_all(field, ",", "."));
+}
+
+bool is_number_or_gap(std::string_view field) {
+    constexpr std::string_view gaps[] = {"nan", "-nan", "inf",     "-inf",    "na",
+                                         "n/a", "#n/a", "#div/0!", "#value!", "#num!"};
+    constexpr std::size_t longest = 7;
+    return (field.size() <= longest && std::ranges::count(gaps, lower_case(field)) > 0) ||
+           is_numeric(field);
+}
+
+SeriesLayout find_layout(std::string_view text, std::string_view name,
+                         const std::optional<std::string>& column) {
+    std::vector<ContentLines> lines;
+    for (ContentLines line(text); lines.size() < judged_lines && line.next();) {
+        if (line.text().size() > max_line_bytes) {
+            throw InputError(fmt::format(
+                "{}:{}: the line is longer than the limit of {}; write one sample a line", name,
+                line.number(), format_bytes(max_line_bytes)));
+        }
+        lines.push_back(line);
+    }
+    const Lines body = Lines(lines).subspan(lines.size() / 2);
+    SeriesLayout layout;
+    if (!body.empty()) {
+        layout.separator = find_separator(lines, body, name, column);
+        layout.columns = classify_columns(body, layout.separator);
+    }
+    const std::size_t leading =
+        std::ranges::find_if(layout.columns,
+                             [](auto kind) { return kind != SeriesLayout::Column::text; }) -
+        layout.columns.begin();
+    if (leading == layout.columns.size()) {
+        throw InputError(fmt::format(
+            "{}: no column holds numbers; write one sample a line, as in 0.25 or 1e-3", name));
+    }
+
+    // A damaged first row counts as data, to be refused, rather than as a title, to be skipped.
+    const auto first = std::ranges::find_if(lines, [&](const ContentLines& line) {
+        const Fields fields = fields_of(line.text(), layout.separator);
+        return fields.size() == layout.columns.size()
+                   ? is_number_or_gap(fields[leading])
+                   : std::ranges::all_of(fields, is_number_or_gap);
+    });
+    const ContentLines& start = first == lines.end() ? body.front() : *first;
+    layout.first_line = start.number();
+    layout.names = find_names(Lines(lines.data(), &start), start.comment(), layout);
+    return layout;
+}
+
+}  // namespace annni
