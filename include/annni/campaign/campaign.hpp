@@ -33,7 +33,7 @@ struct Campaign {
     /// `scan.yaml: equilibration (not given)`.
     std::string origin(std::size_t job, std::string_view key) const;
 
-    /// What origin() looks up: each job's scan, and each scan's keys.
+    /// What origin() looks up: each job's scan, from 1, and each scan's keys after the top level's.
     std::vector<int> scan_of_job;
     std::vector<std::map<std::string, std::string, std::less<>>> origins_by_scan;
 };

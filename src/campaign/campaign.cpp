@@ -1,0 +1,160 @@
+#include "annni/campaign/campaign.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+#include <tuple>
+
+#include "annni/support/numbers.hpp"
+#include "annni/support/text.hpp"
+#include "campaign/expansion.hpp"
+
+namespace annni {
+namespace {
+
+using namespace input;
+
+constexpr std::size_t max_input_bytes = std::size_t{1} << 20;
+constexpr double max_jobs = 1e6;
+constexpr std::size_t max_warnings = 20;
+
+void refuse_too_many_jobs(const std::vector<Scan>& scans) {
+    double jobs = 0;
+    for (const Scan& scan : scans) {
+        jobs += count_jobs(scan);
+        if (jobs > max_jobs) {
+            throw LineError(scan.node->line,
+                            fmt::format("the keys combine to at least {:.0f} jobs, past the limit "
+                                        "of {:.0f}; use fewer values, or split the campaign",
+                                        jobs, max_jobs));
+        }
+    }
+}
+
+std::optional<std::string_view> first_different_key(const Job& a, const Job& b) {
+    const std::pair<std::string_view, bool> keys[] = {
+        {"equilibration", a.schedule.equilibration == b.schedule.equilibration},
+        {"sampling", a.schedule.sampling == b.schedule.sampling},
+        {"measure_every", a.schedule.measure_every == b.schedule.measure_every},
+        {"max_sweeps", a.schedule.max_sweeps == b.schedule.max_sweeps},
+        {"percolation", a.extras.percolation == b.extras.percolation},
+        {"bond_alpha", a.extras.bond_alpha == b.extras.bond_alpha},
+        {"structure_factor", a.extras.structure_factor == b.extras.structure_factor}};
+    for (const auto& [key, is_same] : keys) {
+        if (!is_same) {
+            return key;
+        }
+    }
+    return std::nullopt;
+}
+
+auto identity_of(const Job& job) {
+    return std::tie(job.point, job.start, job.seed);
+}
+
+/// Puts the jobs in order, and keeps one of each that several scans give.
+void unite_scans(Campaign& campaign) {
+    std::vector<Job>& all = campaign.jobs;
+    std::vector<std::size_t> order(all.size());
+    std::iota(order.begin(), order.end(), 0);
+    // A temperature that was also typed as a number stays that number, whatever the table says.
+    std::ranges::sort(order, {}, [&](std::size_t job) {
+        return std::tuple_cat(identity_of(all[job]), std::tuple(all[job].critical, job));
+    });
+
+    std::vector<Job> jobs;
+    std::vector<int> scan_of_job;
+    jobs.reserve(all.size());
+    std::size_t kept = 0;
+    for (const std::size_t job : order) {
+        if (jobs.empty() || identity_of(jobs.back()) != identity_of(all[job])) {
+            kept = job;
+            jobs.push_back(std::move(all[job]));
+            scan_of_job.push_back(campaign.scan_of_job[job]);
+        } else if (const auto key = first_different_key(jobs.back(), all[job])) {
+            throw InputError(fmt::format(
+                "{} conflicts with {}, because scans {} and {} both hold the job ({}); make them "
+                "agree, or give them different seeds",
+                campaign.origin(job, *key), campaign.origin(kept, *key), campaign.scan_of_job[kept],
+                campaign.scan_of_job[job], describe(all[job])));
+        }
+    }
+    campaign.jobs = std::move(jobs);
+    campaign.scan_of_job = std::move(scan_of_job);
+}
+
+void add_origins(const Node& keys, Campaign& campaign) {
+    auto& origins = campaign.origins_by_scan.emplace_back();
+    for (const Entry& entry : keys.entries) {
+        origins[folded(entry.key)] = fmt::format("{}: {}", entry.line, source_of(entry).quoted());
+    }
+}
+
+void add_warnings(std::vector<Warning> warnings, Campaign& campaign) {
+    std::ranges::sort(warnings);
+    warnings.erase(std::unique(warnings.begin(), warnings.end()), warnings.end());
+    for (const auto& [line, message] : warnings) {
+        const std::size_t left = warnings.size() - campaign.warnings.size();
+        const bool is_enough = campaign.warnings.size() == max_warnings;
+        campaign.warnings.push_back(
+            fmt::format("{}:{}: {}", campaign.name, line,
+                        is_enough ? fmt::format("{} more warnings from here on", left) : message));
+        if (is_enough) {
+            return;
+        }
+    }
+}
+
+void fill_from_text(Campaign& campaign) {
+    const std::shared_ptr<const Node> document = parse_document(campaign.text);
+    std::vector<Warning> warnings;
+    const Settings settings = read_settings(*document, warnings);
+    refuse_too_many_jobs(settings.scans);
+
+    add_origins(*document, campaign);
+    for (const Scan& scan : settings.scans) {
+        std::ranges::move(expand(scan, warnings), std::back_inserter(campaign.jobs));
+        campaign.scan_of_job.resize(campaign.jobs.size(), campaign.origins_by_scan.size());
+        add_origins(*scan.node, campaign);
+    }
+    unite_scans(campaign);
+    add_warnings(std::move(warnings), campaign);
+
+    campaign.archive = settings.archive.value_or(
+        std::filesystem::path(campaign.name).filename().replace_extension(".h5"));
+    campaign.checkpoint_every = settings.checkpoint_every.value_or(campaign.checkpoint_every);
+    campaign.time_limit = settings.time_limit;
+}
+
+}  // namespace
+
+std::string Campaign::origin(std::size_t job, std::string_view key) const {
+    for (const int scan : {scan_of_job.at(job), 0}) {
+        const auto& origins = origins_by_scan.at(scan);
+        if (const auto found = origins.find(folded(key)); found != origins.end()) {
+            return fmt::format("{}:{}", name, found->second);
+        }
+    }
+    return fmt::format("{}: {} (not given)", name, key);
+}
+
+Campaign read_campaign(const std::filesystem::path& input) {
+    return parse_campaign(read_text_file(input, max_input_bytes), input.string());
+}
+
+Campaign parse_campaign(std::string_view text, std::string_view name) {
+    Campaign campaign = {.name = std::string(name), .text = decode_text(text, name)};
+    if (campaign.text.size() > max_input_bytes) {
+        throw InputError(fmt::format("{}: the input is larger than the limit of {}; split it", name,
+                                     format_bytes(max_input_bytes)));
+    }
+    try {
+        fill_from_text(campaign);
+    } catch (const LineError& error) {
+        throw InputError(fmt::format("{}:{}: {}", name, error.line, error.what()));
+    }
+    return campaign;
+}
+
+}  // namespace annni

@@ -1,0 +1,268 @@
+#include "campaign/settings.hpp"
+
+#include <fmt/format.h>
+
+#include <limits>
+#include <set>
+
+#include "annni/support/text.hpp"
+#include "annni/updates/algorithms.hpp"
+
+namespace annni::input {
+namespace {
+
+constexpr Bounds<double> kappa_bounds = {-100, 100};
+constexpr Bounds<double> temperature_bounds = {1e-3, 1e6};
+constexpr Bounds<double> alpha_bounds = {1e-3, 1e3};
+constexpr Bounds<double> length_bounds = {1e-6, 1e15};
+constexpr Bounds<std::int64_t> seed_bounds = {0, std::numeric_limits<std::int64_t>::max()};
+constexpr std::size_t max_bond_alphas = 256;
+constexpr std::size_t max_scans = 100'000;
+
+GivenList<std::string> read_algorithms(ValueReader& reader, const Entry& entry) {
+    const std::vector<std::string> names = algorithm_names();
+    GivenList<std::string> list;
+    for (const Source source : reader.items(entry)) {
+        list.push_back({names[read_choice(source, names)], source});
+    }
+    return ascending(std::move(list));
+}
+
+GivenList<Shape> read_shapes(ValueReader& reader, const Entry& entry) {
+    GivenList<Shape> list;
+    for (const Source source : reader.items(entry)) {
+        list.push_back({read_shape(source), source});
+    }
+    return ascending(std::move(list));
+}
+
+GivenList<Start> read_starts(ValueReader& reader, const Entry& entry) {
+    const std::vector<std::string> names = {std::string(to_string(Start::ordered)),
+                                            std::string(to_string(Start::random)), "both"};
+    GivenList<Start> list;
+    for (const Source source : reader.items(entry)) {
+        const std::string& name = names[read_choice(source, names)];
+        for (const Start start : {Start::ordered, Start::random}) {
+            if (name == to_string(start) || name == "both") {
+                list.push_back({start, source});
+            }
+        }
+    }
+    return ascending(std::move(list));
+}
+
+std::optional<BondRule> read_percolation(Source source) {
+    std::vector<std::string> names;
+    for (const BondRule rule : bond_rules) {
+        names.emplace_back(to_string(rule));
+    }
+    names.emplace_back("none");
+    const std::size_t choice = read_choice(source, names);
+    return choice < std::size(bond_rules) ? std::optional(bond_rules[choice]) : std::nullopt;
+}
+
+GivenList<double> read_bond_alphas(ValueReader& reader, const Entry& entry) {
+    GivenList<double> list = reader.numbers(entry, alpha_bounds);
+    if (list.size() > max_bond_alphas) {
+        throw source_of(entry).refusal(
+            fmt::format("has more than the limit of {} values; use fewer", max_bond_alphas));
+    }
+    return list;
+}
+
+Sweeps read_max_sweeps(ValueReader& reader, const Entry& entry) {
+    const auto [length, source] = reader.length(entry, {1, length_bounds.most});
+    if (length.unit != Length::Unit::sweeps) {
+        throw source.refusal("is in tau, which it is meant to cap; give sweeps, as in 1e8");
+    }
+    return Sweeps(length.amount);
+}
+
+std::filesystem::path read_archive(Source source) {
+    const std::string_view text = read_text(source);
+    if (text.starts_with('~') || text.find('$') != std::string_view::npos) {
+        throw source.refusal(
+            "has a ~ or a $, which only a shell expands; write the path in full, or pass it "
+            "with --archive");
+    }
+    std::filesystem::path path = text;
+    const bool has_control_codes =
+        std::ranges::any_of(text, [](unsigned char letter) { return letter < ' '; });
+    if (!path.has_filename() || path.filename() == "." || path.filename() == ".." ||
+        has_control_codes) {
+        throw source.refusal("does not name a file; write a path like results/scan.h5");
+    }
+    return path;
+}
+
+/// False if no scan has such a key.
+bool read_scan_key(ValueReader& reader, const Entry& entry, Scan& scan) {
+    const std::string key = folded(entry.key);
+    const auto is = [&](std::string_view name) { return key == folded(name); };
+    const Source source = source_of(entry);
+    if (is("algorithm")) {
+        scan.algorithms = share(read_algorithms(reader, entry));
+    } else if (is("kappa")) {
+        scan.kappas = share(reader.numbers(entry, kappa_bounds));
+    } else if (is("temperature")) {
+        scan.temperatures = share(reader.numbers_or("critical", entry, temperature_bounds));
+    } else if (is("alpha")) {
+        scan.alphas = share(reader.numbers_or("auto", entry, alpha_bounds));
+    } else if (is("L")) {
+        // Whether a side is too short or too long is for shape_problem() to explain.
+        scan.sides = share(reader.integers(entry, {0, std::numeric_limits<int>::max()}));
+    } else if (is("dimension")) {
+        scan.dimensions = share(reader.integers(entry, {1, 3}));
+    } else if (is("shape")) {
+        scan.shapes = share(read_shapes(reader, entry));
+    } else if (is("start")) {
+        scan.starts = share(read_starts(reader, entry));
+    } else if (is("seed")) {
+        scan.seeds = share(reader.integers(entry, seed_bounds));
+    } else if (is("equilibration")) {
+        scan.equilibration = reader.length(entry, {0, length_bounds.most});
+    } else if (is("sampling")) {
+        scan.sampling = reader.length(entry, length_bounds);
+    } else if (is("measure_every")) {
+        scan.measure_every = reader.length(entry, length_bounds);
+    } else if (is("max_sweeps")) {
+        scan.max_sweeps = read_max_sweeps(reader, entry);
+    } else if (is("percolation")) {
+        scan.percolation = {read_percolation(source), source};
+    } else if (is("bond_alpha")) {
+        scan.bond_alphas = share(read_bond_alphas(reader, entry));
+    } else if (is("structure_factor")) {
+        scan.structure_factor = read_switch(source);
+    } else if (is("tempering")) {
+        scan.tempering = {read_switch(source), source};
+    } else {
+        return false;
+    }
+    return true;
+}
+
+/// The key is not one of a scan's.
+LineError misplaced_key(const Entry& entry) {
+    static const std::vector<std::string> keys = {"algorithm",
+                                                  "kappa",
+                                                  "temperature",
+                                                  "L",
+                                                  "dimension",
+                                                  "shape",
+                                                  "seed",
+                                                  "alpha",
+                                                  "equilibration",
+                                                  "sampling",
+                                                  "measure_every",
+                                                  "max_sweeps",
+                                                  "start",
+                                                  "percolation",
+                                                  "bond_alpha",
+                                                  "structure_factor",
+                                                  "tempering",
+                                                  "archive",
+                                                  "checkpoint_every",
+                                                  "time_limit",
+                                                  "scans"};
+    if (std::ranges::count(keys, folded(entry.key), folded) > 0) {
+        return source_of(entry).refusal("holds for the whole campaign; move it out of scans");
+    }
+    return {entry.line,
+            fmt::format("unknown key {}; {}", in_quotes(entry.key), suggest(entry.key, keys))};
+}
+
+/// A scan's `L` replaces an inherited `shape`, and its `shape` an inherited `L` and `dimension`.
+void choose_lattice_key(Scan& scan, const Scan& inherited) {
+    const bool gives_sides = scan.sides != inherited.sides;
+    const bool gives_shapes = scan.shapes != inherited.shapes;
+    if (gives_sides && gives_shapes) {
+        throw source_of(*scan.shapes->front().source.entry)
+            .refusal(fmt::format("and {} both set the lattice; keep one, or put each in a scan",
+                                 source_of(*scan.sides->front().source.entry).cited()));
+    }
+    if (gives_sides) {
+        scan.shapes.reset();
+    } else if (gives_shapes) {
+        scan.sides.reset();
+    }
+    if (!scan.shapes || scan.dimensions == inherited.dimensions) {
+        return;
+    }
+    for (const auto& [shape, source] : *scan.shapes) {
+        if (std::ranges::count(*scan.dimensions, shape.dimension(), &Given<std::int64_t>::value) ==
+            0) {
+            throw source.refusal(fmt::format("contradicts {}; remove dimension, which goes with L",
+                                             scan.dimensions->front().source.cited()));
+        }
+    }
+}
+
+std::vector<Scan> read_scans(ValueReader& reader, const Entry& list, const Scan& inherited) {
+    const std::vector<Source> sources = reader.items(list);
+    if (sources.size() > max_scans) {
+        throw source_of(list).refusal(
+            fmt::format("has more than the limit of {} entries; split the campaign", max_scans));
+    }
+    std::vector<Scan> scans;
+    scans.reserve(sources.size());
+    for (const Source source : sources) {
+        if (source.node->kind != Node::Kind::map) {
+            throw source.refusal("is not a scan; write each as - {key: value, key: value}");
+        }
+        Scan& scan = scans.emplace_back(inherited);
+        scan.node = source.node;
+        for (const Entry& entry : source.node->entries) {
+            if (!read_scan_key(reader, entry, scan)) {
+                throw misplaced_key(entry);
+            }
+        }
+        choose_lattice_key(scan, inherited);
+    }
+    return scans;
+}
+
+/// A scan with other bonds may inherit the key, as long as some scan uses it.
+void refuse_unused_bond_alpha(const std::vector<Scan>& scans) {
+    std::set<Shared<double>> used = {nullptr};
+    for (const Scan& scan : scans) {
+        if (scan.percolation.value == BondRule::nearest) {
+            used.insert(scan.bond_alphas);
+        }
+    }
+    for (const Scan& scan : scans) {
+        if (!used.contains(scan.bond_alphas)) {
+            throw source_of(*scan.bond_alphas->front().source.entry)
+                .refusal("would have no effect; add percolation: nearest, or remove it");
+        }
+    }
+}
+
+}  // namespace
+
+Settings read_settings(const Node& document, std::vector<Warning>& warnings) {
+    ValueReader reader(warnings);
+    Settings settings;
+    const Scan defaults = {.node = &document};
+    Scan top_level = defaults;
+    const Entry* scans = nullptr;
+    for (const Entry& entry : document.entries) {
+        const auto is = [&](std::string_view name) { return folded(entry.key) == folded(name); };
+        if (is("archive")) {
+            settings.archive = read_archive(source_of(entry));
+        } else if (is("checkpoint_every")) {
+            settings.checkpoint_every = read_duration(source_of(entry));
+        } else if (is("time_limit")) {
+            settings.time_limit = read_duration(source_of(entry));
+        } else if (is("scans")) {
+            scans = &entry;
+        } else if (!read_scan_key(reader, entry, top_level)) {
+            throw misplaced_key(entry);
+        }
+    }
+    choose_lattice_key(top_level, defaults);
+    settings.scans = scans ? read_scans(reader, *scans, top_level) : std::vector{top_level};
+    refuse_unused_bond_alpha(settings.scans);
+    return settings;
+}
+
+}  // namespace annni::input

@@ -1,0 +1,272 @@
+#include "campaign/values.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "annni/support/numbers.hpp"
+#include "annni/support/text.hpp"
+
+namespace annni::input {
+namespace {
+
+constexpr std::size_t max_values = 2'000'000;
+
+/// Runs a parser whose message quotes the text, and adds the line and the key to that message.
+template <class Parse>
+auto at_key(Source source, Parse parse) {
+    try {
+        return parse();
+    } catch (const InputError& error) {
+        throw LineError(source.line(), fmt::format("{}: {}", source.entry->key, error.what()));
+    }
+}
+
+template <class Number>
+Number within(Bounds<Number> bounds, Number value, Source source) {
+    if (value < bounds.least || value > bounds.most) {
+        throw source.refusal(fmt::format("is out of range; use {} from {} to {}",
+                                         bounds.least > 0 ? "a positive value" : "a value",
+                                         bounds.least, bounds.most));
+    }
+    return value;
+}
+
+/// A text that is no number is often meant as several.
+void refuse_bare_list(Source source, std::string_view text) {
+    const bool has_separator = text.find_first_of(" ,;:") != std::string_view::npos ||
+                               text.find("..") != std::string_view::npos;
+    if (has_separator && !to_number(replace_all(text, ",", "."))) {
+        throw source.refusal(
+            "is not a number; write a number as 1000 or 0.5, a list as [1, 2, 3], and a range as "
+            "{from: 1, to: 3, step: 1}");
+    }
+}
+
+/// YAML reads [0,1] as two numbers, and half of the world as one. Whole numbers have no decimals,
+/// so their commas are doubtful only in [1,000] or [8,0, 16,0].
+void refuse_decimal_commas(const Entry& entry, bool whole_numbers) {
+    const auto& items = entry.value->items;
+    bool in_pairs = items.size() >= 4;
+    for (std::size_t at = 1; at < items.size(); ++at) {
+        in_pairs = in_pairs && items[at]->follows_bare_comma == (at % 2 == 1);
+    }
+    in_pairs = in_pairs && items.size() % 2 == 0;
+    for (std::size_t at = 1; at < items.size(); ++at) {
+        const std::string& left = items[at - 1]->text;
+        const std::string& right = items[at]->text;
+        if (!items[at]->follows_bare_comma || left.find('.') != std::string::npos) {
+            continue;
+        }
+        const bool could_be_decimals = right.find('.') == std::string::npos;
+        const bool zero_padded = right.starts_with('0') && !right.starts_with("0.");
+        if (zero_padded || (could_be_decimals && (in_pairs || !whole_numbers))) {
+            throw source_of(entry).refusal(
+                fmt::format("is ambiguous, because {} may have a decimal comma; write decimals "
+                            "with a point, and put a space after each comma of a list",
+                            in_quotes(fmt::format("{},{}", left, right))));
+        }
+    }
+}
+
+}  // namespace
+
+std::string Source::quoted() const {
+    return fmt::format("{}: {}", entry->key, as_typed(*node));
+}
+
+std::string Source::cited() const {
+    return fmt::format("{} on line {}", quoted(), line());
+}
+
+LineError Source::refusal(std::string_view complaint) const {
+    return {line(), fmt::format("{} {}", quoted(), complaint)};
+}
+
+std::string_view read_text(Source source) {
+    if (source.node->kind != Node::Kind::scalar) {
+        throw source.refusal("is not a single value; give one, and put alternatives under scans");
+    }
+    return source.node->text;
+}
+
+std::size_t read_choice(Source source, std::span<const std::string> names) {
+    const std::string_view text = read_text(source);
+    const auto found = std::ranges::find(names, folded(text), folded);
+    if (found == names.end()) {
+        const bool is_list = text.find(',') != std::string_view::npos;
+        throw source.refusal(fmt::format("is not a known name; {}",
+                                         is_list ? "put a list in [ ]" : suggest(text, names)));
+    }
+    return found - names.begin();
+}
+
+bool read_switch(Source source) {
+    static const std::vector<std::string> words = {"true", "false", "yes", "no", "on", "off"};
+    return read_choice(source, words) % 2 == 0;
+}
+
+Seconds read_duration(Source source) {
+    const std::string_view text = read_text(source);
+    return at_key(source, [&] { return parse_duration(text); });
+}
+
+Shape read_shape(Source source) {
+    const std::string_view text = read_text(source);
+    std::vector<int> sides = at_key(source, [&] { return parse_sides(text); });
+    if (sides.size() > 1 && sides.back() == 1) {
+        throw source.refusal(fmt::format(
+            "has a side of 1, which is too short; use at least {}, or leave it out for a lattice "
+            "of a lower dimension",
+            min_other_side));
+    }
+    sides.resize(3, 1);
+    const Shape shape = {sides[0], sides[1], sides[2]};
+    if (const std::optional<std::string> problem = shape_problem(shape)) {
+        throw source.refusal("is not allowed: " + *problem);
+    }
+    return shape;
+}
+
+std::vector<Source> ValueReader::items(const Entry& entry) {
+    if (entry.value->kind != Node::Kind::list) {
+        return {source_of(entry)};
+    }
+    if (entry.value->items.empty()) {
+        throw source_of(entry).refusal("is an empty list; give a value, or remove the key");
+    }
+    count(source_of(entry), entry.value->items.size());
+    std::vector<Source> sources;
+    for (const auto& item : entry.value->items) {
+        sources.push_back({&entry, item.get()});
+    }
+    return sources;
+}
+
+GivenList<std::optional<double>> ValueReader::numbers_or(std::string_view word, const Entry& entry,
+                                                         Bounds<double> bounds) {
+    refuse_decimal_commas(entry, false);
+    GivenList<std::optional<double>> list;
+    for (const Source source : items(entry)) {
+        if (source.node->kind == Node::Kind::map) {
+            for (const double value : range(source, std::nullopt)) {
+                list.push_back({within(bounds, value, source), source});
+            }
+            continue;
+        }
+        const std::string_view text = read_text(source);
+        if (word.empty() || text.find_first_of("0123456789") != std::string_view::npos) {
+            refuse_bare_list(source, text);
+            list.push_back({within(bounds, number(source, text), source), source});
+        } else if (folded(text) == word) {
+            list.push_back({std::nullopt, source});
+        } else {
+            throw source.refusal(fmt::format("is not a number; write one, or \"{}\"", word));
+        }
+    }
+    return ascending(std::move(list));
+}
+
+GivenList<double> ValueReader::numbers(const Entry& entry, Bounds<double> bounds) {
+    GivenList<double> list;
+    for (const auto& [value, source] : numbers_or("", entry, bounds)) {
+        list.push_back({*value, source});
+    }
+    return list;
+}
+
+GivenList<std::int64_t> ValueReader::integers(const Entry& entry, Bounds<std::int64_t> bounds) {
+    refuse_decimal_commas(entry, true);
+    GivenList<std::int64_t> list;
+    for (const Source source : items(entry)) {
+        if (source.node->kind != Node::Kind::map) {
+            const std::string_view text = read_text(source);
+            refuse_bare_list(source, text);
+            const std::int64_t value = at_key(source, [&] { return parse_integer(text); });
+            list.push_back({within(bounds, value, source), source});
+            continue;
+        }
+        for (const double value : range(source, 1)) {
+            // Beyond 2^53, neighbouring whole numbers share one double.
+            if (value != std::round(value) || std::abs(value) >= 0x1p53) {
+                throw source.refusal(fmt::format(
+                    "includes {}, which is not an exact whole number; change the range", value));
+            }
+            list.push_back({within(bounds, static_cast<std::int64_t>(value), source), source});
+        }
+    }
+    return ascending(std::move(list));
+}
+
+Given<Length> ValueReader::length(const Entry& entry, Bounds<double> bounds) {
+    constexpr std::pair<std::string_view, Length::Unit> units[] = {
+        {"tau", Length::Unit::tau},       {"taus", Length::Unit::tau},
+        {"τ", Length::Unit::tau},         {"Τ", Length::Unit::tau},
+        {"sweeps", Length::Unit::sweeps}, {"sweep", Length::Unit::sweeps},
+        {"", Length::Unit::sweeps}};
+    const Source source = source_of(entry);
+    const std::string text = lower_case(read_text(source));
+    const auto& [name, unit] = *std::ranges::find_if(
+        units, [&](const auto& candidate) { return text.ends_with(candidate.first); });
+    const std::string_view amount =
+        trim(std::string_view(text).substr(0, text.size() - name.size()));
+    if (!to_number(replace_all(amount, ",", "."))) {
+        throw source.refusal("is not a length; write sweeps as 1e5, or multiples of tau as 20 tau");
+    }
+    return {{within(bounds, number(source, amount), source), unit}, source};
+}
+
+double ValueReader::number(Source source, std::string_view text) {
+    const double value = at_key(source, [&] { return parse_number(text); });
+    if (text.find(',') != std::string_view::npos) {
+        warnings_.push_back({source.line(), fmt::format("{} is read with a decimal comma, as {}",
+                                                        source.quoted(), value)});
+    }
+    return value;
+}
+
+std::vector<double> ValueReader::range(Source source, std::optional<double> default_step) {
+    static const std::vector<std::string> keys = {"from", "to", "step", "count"};
+    std::optional<double> parts[4];
+    for (const Entry& part : source.node->entries) {
+        const auto key = std::ranges::find(keys, folded(part.key));
+        if (key == keys.end()) {
+            throw LineError(part.line,
+                            fmt::format("{}: unknown key {} in a range; {}", source.entry->key,
+                                        in_quotes(part.key), suggest(part.key, keys)));
+        }
+        const Source inner = {source.entry, part.value.get()};
+        parts[key - keys.begin()] = number(inner, read_text(inner));
+    }
+    const auto& [from, to, step, wanted] = parts;
+    if (!from || !to || (step && wanted) || !(step || wanted || default_step)) {
+        throw source.refusal("is not a range; give from, to, and either step or count");
+    }
+    if (wanted && *wanted != std::round(*wanted)) {
+        throw source.refusal("has a count that is not a whole number; round it");
+    }
+    std::vector<double> values;
+    try {
+        values = wanted ? range_by_count(*from, *to, std::llround(std::clamp(*wanted, -1e18, 1e18)))
+                        : range_by_step(*from, *to, step ? *step : *default_step);
+    } catch (const InputError& error) {
+        throw source.refusal(fmt::format("is not usable: {}", error.what()));
+    }
+    count(source, values.size());
+    if (values.back() != *to) {
+        warnings_.push_back(
+            {source.line(), fmt::format("{} ends at {}, because no step lands on {}",
+                                        source.quoted(), values.back(), *to)});
+    }
+    return values;
+}
+
+void ValueReader::count(Source source, std::size_t values) {
+    values_ += values;
+    if (values_ > max_values) {
+        throw source.refusal(fmt::format(
+            "takes the input past the limit of {} values; split the campaign", max_values));
+    }
+}
+
+}  // namespace annni::input
