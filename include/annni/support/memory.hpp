@@ -1,0 +1,8 @@
+#pragma once
+
+namespace annni {
+
+/// In bytes: the machine's memory, or less under a ulimit or a control group, as in a SLURM job.
+double usable_memory();
+
+}  // namespace annni
