@@ -22,7 +22,7 @@ annni_module(simulation PUBLIC annni::updates PRIVATE annni::statistics OpenMP::
 
 annni_module(campaign PUBLIC annni::simulation PRIVATE annni::exact yaml-cpp::yaml-cpp)
 
-annni_module(archive PUBLIC annni::simulation PRIVATE HDF5::HDF5 MPI::MPI_CXX)
+annni_module(archive PUBLIC annni::simulation PRIVATE HDF5::HDF5 MPI::MPI_CXX ZLIB::ZLIB)
 
 annni_module(farm PUBLIC annni::archive annni::campaign
              PRIVATE Boost::mpi Boost::serialization MPI::MPI_CXX OpenMP::OpenMP_CXX)

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <span>
+
+#include "annni/archive/collection.hpp"
+#include "archive/archive_file.hpp"
+
+namespace annni {
+
+/// Called often during a long task, which it may end by throwing.
+using Interruption = std::function<void()>;
+
+/// Throws InputError if a file of this size would not fit on the disk of `path`.
+void require_disk_space(const std::filesystem::path& path, double bytes);
+
+/// Writes an archive of the entries, each ladder's side by side, with all that is stored of them.
+/// It is built under another name and then takes the place of `path`, so a kill loses nothing.
+/// The caller holds the lock.
+void build_archive(const std::filesystem::path& path, std::span<const Entry> entries,
+                   std::span<const Origin> origins, Compression compression,
+                   const Interruption& interruption);
+
+/// Removes what a killed build_archive() left behind. The caller holds the lock.
+void remove_partial_archive(const std::filesystem::path& path);
+
+}  // namespace annni

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace annni {
+
+/// Throws "cannot <verb> <path>: <what the error number says>".
+[[noreturn]] void throw_file_error(std::string_view verb, const std::filesystem::path& path,
+                                   int error);
+
+/// An open file of the operating system.
+class OpenFile {
+  public:
+    /// With the flags of open(2).
+    OpenFile(std::filesystem::path path, int flags);
+    OpenFile(const OpenFile&) = delete;
+    OpenFile& operator=(const OpenFile&) = delete;
+    ~OpenFile();
+
+    int descriptor() const { return descriptor_; }
+    void write(std::span<const std::byte> bytes) const;
+    /// Claims the disk space of a sparse file, so that no later write finds the disk full.
+    void allocate() const;
+    /// Returns once all that anyone on this machine wrote to it is on the disk.
+    void sync() const;
+
+  private:
+    std::filesystem::path path_;
+    int descriptor_;
+};
+
+/// Throws unless this process may write every byte of an existing file.
+void require_writable(const std::filesystem::path& path);
+
+/// Nothing if the file does not exist. One that cannot be read is an error.
+std::optional<std::vector<std::byte>> read_if_present(const std::filesystem::path& path);
+
+/// "a.h5" and ".lock" give "a.h5.lock", beside the real file if a.h5 is a symbolic link.
+std::filesystem::path beside(const std::filesystem::path& file, std::string_view suffix);
+
+std::filesystem::path folder_of(const std::filesystem::path& file);
+void make_folder(const std::filesystem::path& folder);
+
+/// Renames, so that the new name survives a power cut.
+void rename_durably(const std::filesystem::path& from, const std::filesystem::path& to);
+
+/// Removes a file, or a folder that is empty, if it can.
+void try_to_remove(const std::filesystem::path& path);
+
+}  // namespace annni

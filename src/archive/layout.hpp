@@ -1,0 +1,140 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <vector>
+
+#include "annni/simulation/job.hpp"
+#include "annni/simulation/results.hpp"
+#include "archive/hdf5.hpp"
+
+// The rows of an archive, byte for byte as docs/archive.md states them. Nothing here may change
+// without a new format version.
+
+namespace annni {
+
+inline constexpr char format_name[] = "annni archive";
+inline constexpr std::int64_t format_version = 1;
+
+/// Stored bytes that fail their checksum.
+class DamageError : public std::runtime_error {
+  public:
+    using std::runtime_error::runtime_error;
+};
+
+/// zlib's CRC-32, which continues from the checksum of the bytes before.
+std::uint32_t crc_of_bytes(std::span<const std::byte> bytes, std::uint32_t before = 0);
+
+template <class Values>
+std::uint32_t crc(const Values& values, std::uint32_t before = 0) {
+    return crc_of_bytes(std::as_bytes(std::span(values)), before);
+}
+
+/// A job's part of a pooled dataset.
+struct Slice {
+    std::int64_t offset = 0;
+    std::int64_t size = 0;
+
+    /// Where the dataset has two slots of this size.
+    std::int64_t slot(int index) const { return offset + index * size; }
+};
+
+struct Slices {
+    Slice samples;
+    Slice modulations;
+    Slice block_sums;
+    Slice spins;
+    Slice states;
+};
+
+/// The room that a job needs, without offsets. States are a matter of its unit.
+Slices room_for(const Job& job);
+
+struct JobRow {
+    std::array<char, 32> algorithm;
+    std::array<char, 32> chosen;
+    double kappa;
+    double temperature;
+    double alpha;
+    std::uint64_t seed;
+    std::int32_t lx, ly, lz;
+    std::int32_t start;
+    double equilibration;
+    double sampling;
+    double measure_every;
+    double max_sweeps;
+    std::uint8_t equilibration_in_tau;
+    std::uint8_t sampling_in_tau;
+    std::uint8_t critical;
+    std::uint8_t structure_factor;
+    std::int32_t percolation;
+    Slice ladder;
+    Slice bond_alphas;
+    Slices slices;
+};
+
+/// Without its slices.
+JobRow to_row(const Job& job);
+Job to_job(const JobRow& row, std::vector<double> ladder, std::vector<double> bond_alphas);
+
+/// The first so many samples of a job, told apart from any others.
+struct SamplesMark {
+    std::int64_t samples = 0;
+    std::uint32_t samples_checksum = 0;
+    std::uint32_t modulations_checksum = 0;
+
+    void extend(const Series& series);
+    bool operator==(const SamplesMark&) const = default;
+};
+
+struct Record {
+    std::int64_t serial;
+    std::int64_t samples;
+    std::int32_t phase;
+    std::int32_t revision;
+    std::int64_t steps_per_sample;
+    double pilot_tau;
+    double alpha_used;
+    std::int64_t steps, considered, attempted, accepted, clusters;
+    double cluster_size_sum;
+    double ns_per_site;
+    std::int64_t swaps_attempted, swaps_accepted, round_trips;
+    double elapsed;
+    double fraction_done;
+    std::int64_t blocks, block_length, block_samples;
+    std::uint8_t preparation_capped;
+    std::uint8_t sampling_capped;
+    std::array<std::uint8_t, 66> reserved;
+    std::uint32_t samples_checksum;
+    std::uint32_t modulations_checksum;
+    std::uint32_t block_sums_checksum;
+    std::uint32_t spins_checksum;
+    std::uint32_t checksum;
+
+    SamplesMark mark() const { return {samples, samples_checksum, modulations_checksum}; }
+    bool finished() const { return phase == static_cast<int>(Phase::finished); }
+    /// Sets `checksum`, after all else.
+    void seal();
+    /// Whether it is sealed, or has never been written.
+    bool intact() const;
+};
+static_assert(sizeof(Record) == 256);
+
+using RecordPair = std::array<Record, 2>;
+
+/// The slot of the record that counts.
+inline int newer_slot(const RecordPair& pair) {
+    return pair[1].serial > pair[0].serial ? 1 : 0;
+}
+
+/// Without its serial, blocks and checksums.
+Record to_record(const Summary& summary);
+Summary to_summary(const Record& record);
+
+/// The HDF5 type of a dataset whose rows are `Row`.
+template <class Row>
+hdf5::Handle element_type();
+
+}  // namespace annni
