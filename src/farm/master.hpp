@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "farm/console.hpp"
+#include "farm/dispatcher.hpp"
+#include "farm/post.hpp"
+
+namespace annni {
+
+/// How a run ended.
+struct Outcome {
+    long jobs = 0;
+    long finished_jobs = 0;
+    long failed_jobs = 0;
+    /// Why it stopped early, if it did: "SIGTERM" or "the time limit", say.
+    std::string stop_cause;
+    /// What kept a rank from saving, if anything.
+    std::string fault;
+    /// Reports from other ranks, and the master's time for receiving and answering them.
+    long messages = 0;
+    Seconds message_time{0};
+};
+
+/// Rank 0's second duty, between its slices: it hands out units, shows progress and ends the run.
+class Master {
+  public:
+    Master(Post& post, Console& console, std::vector<UnitProgress> units, int threads,
+           std::optional<Deadline> deadline);
+
+    /// Answers all reports that have come. False if there were none.
+    bool step();
+    const Outcome& outcome() const { return outcome_; }
+
+  private:
+    void handle(int rank, const Report& report);
+    void take_news(const News& news);
+    void answer_request(int rank, const Report& report);
+    void stop(const std::string& cause);
+    void order_all(Order::Kind kind);
+
+    Post& post_;
+    Console& console_;
+    /// Ordered by row.
+    std::vector<UnitProgress> units_;
+    Dispatcher dispatcher_;
+    int threads_;
+    std::optional<Deadline> deadline_;
+
+    /// What each rank wants of the first round, which waits for all of them.
+    std::vector<int> first_requests_;
+    int ranks_yet_to_ask_;
+    int ranks_at_work_;
+    bool progressed_ = false;
+    Outcome outcome_;
+};
+
+}  // namespace annni

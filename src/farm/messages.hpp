@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace annni {
+
+/// Keeps messages below the size at which MPI makes the receiver wait for the sender.
+inline constexpr int max_units_per_order = 128;
+
+/// From the master, once the archive is ready.
+struct Briefing {
+    /// Empty if there is nothing to do.
+    std::string archive;
+    double checkpoint_seconds = 0;
+};
+
+/// How far a unit has come.
+struct News {
+    enum class State { running, finished, failed };
+
+    std::int64_t row = 0;
+    float elapsed_seconds = 0;
+    float fraction_done = 0;
+    State state = State::running;
+};
+
+/// From a worker to the master.
+struct Report {
+    /// The units that it asks for, and its threads that have none. It asks again only after a
+    /// reply.
+    int wanted = 0;
+    int idle_threads = 0;
+    std::vector<News> news;
+    std::vector<std::string> notes;
+    /// About jobs that failed.
+    std::vector<std::string> errors;
+    /// Why everyone has to stop, if so: the name of a signal, or a fault such as a full disk.
+    std::string signal;
+    std::string fault;
+    /// It has saved all that it can, and takes no more work.
+    bool done = false;
+};
+
+/// From the master to a worker.
+struct Order {
+    enum class Kind {
+        work,     ///< the reply to a request; without rows, there is no more work
+        stop,     ///< save, and report done
+        dismiss,  ///< all are done
+    };
+
+    Kind kind = Kind::work;
+    /// The first row of each unit.
+    std::vector<std::int64_t> rows;
+};
+
+}  // namespace annni

@@ -1,0 +1,55 @@
+#include "farm/resources.hpp"
+
+#include <fmt/format.h>
+#include <omp.h>
+#include <sched.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <numeric>
+
+#include "annni/support/checksum.hpp"
+#include "annni/support/memory.hpp"
+
+namespace annni {
+namespace {
+
+std::uint64_t host_key() {
+    std::array<char, 256> name{};
+    gethostname(name.data(), name.size() - 1);
+    return checksum(std::as_bytes(std::span(name)));
+}
+
+std::uint64_t cores_key() {
+    cpu_set_t cores;
+    CPU_ZERO(&cores);
+    sched_getaffinity(0, sizeof cores, &cores);
+    return checksum(std::as_bytes(std::span(&cores, 1)), host_key());
+}
+
+int ranks_sharing(const Post& post, std::uint64_t key) {
+    return static_cast<int>(std::ranges::count(post.from_all(key), key));
+}
+
+}  // namespace
+
+Resources share_machine(const Post& post, const Notify& notify) {
+    const int cores = omp_get_num_procs();
+    const int sharers = ranks_sharing(post, cores_key());
+    const int threads = std::getenv("OMP_NUM_THREADS") != nullptr ? omp_get_max_threads()
+                                                                  : std::max(1, cores / sharers);
+    if (threads > 1 && threads * sharers > cores) {
+        notify(fmt::format(
+            "{} threads have only {} core{} between them; lower OMP_NUM_THREADS, or give each rank "
+            "more cores (srun -c N, mpirun --bind-to none or --map-by slot:PE=N)",
+            threads * sharers, cores, cores == 1 ? "" : "s"));
+    }
+    const std::vector<std::uint64_t> all = post.from_all(threads);
+    return {.threads = threads,
+            .memory_bytes = usable_memory() / ranks_sharing(post, host_key()),
+            .all_threads = std::accumulate(all.begin(), all.end(), 0)};
+}
+
+}  // namespace annni

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "archive/prepare.hpp"
+#include "farm/post.hpp"
+
+namespace annni {
+
+/// A rank's share of its machine.
+struct Resources {
+    int threads = 1;
+    double memory_bytes = 0;
+    /// Of all ranks together.
+    int all_threads = 1;
+};
+
+/// Collective. Without OMP_NUM_THREADS, ranks that may use the same cores divide them.
+Resources share_machine(const Post& post, const Notify& notify);
+
+}  // namespace annni
