@@ -10,6 +10,9 @@ function(annni_sources target folder)
     # Highway includes a kernel's file once per SIMD target, so it needs a unit of its own.
     list(FILTER sources INCLUDE REGEX "_simd\\.cpp$")
     set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    # The kernels keep vectors in structs, which those of unknown length do not allow.
+    target_compile_definitions(${target} PRIVATE
+        "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 endfunction()
 
 # Makes the library annni::<name> from src/<name>. Further arguments go to target_link_libraries.

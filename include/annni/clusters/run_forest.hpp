@@ -1,0 +1,58 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "annni/clusters/bonds.hpp"
+
+namespace annni {
+
+/// A stretch of sites within one word that are joined along x. Runs are numbered in the order of
+/// their sites, whatever the threads.
+using Run = std::uint32_t;
+
+/// A bond that leaves the lattice through the lower face of `axis`, from one run to another.
+struct SeamLink {
+    Run from;
+    Run to;
+    int axis;
+};
+
+/// The clusters of a set of bonds, as a union-find forest over runs. A run's parent never has a
+/// higher number than itself, so each cluster's root is its first run.
+struct RunForest {
+    /// The first site of each run.
+    BitField starts;
+    /// The number of each word's first run, and then the number of runs.
+    std::vector<Run> first_run;
+    std::unique_ptr<Run[]> parent;
+    /// The first row of each thread's band, and then the number of rows.
+    std::vector<int> band_rows;
+    /// The former roots whose parents may lie in another band.
+    std::vector<Run> rerooted;
+    /// The bonds around the torus, which label() leaves open.
+    std::vector<SeamLink> seams;
+
+    explicit RunForest(Shape shape);
+
+    void label(const Bonds& bonds, int threads);
+    /// Merges two clusters after label().
+    void join(Run a, Run b);
+
+    Run runs() const { return first_run.back(); }
+    int bands() const { return static_cast<int>(band_rows.size()) - 1; }
+    Run run_at(int x, int row) const {
+        const int word = row * starts.row_words() + x / word_bits;
+        return first_run[word] - 1 + std::popcount(starts.words()[word] << (~x & (word_bits - 1)));
+    }
+    Run root(Run run) const {
+        while (parent[run] != run) {
+            run = parent[run];
+        }
+        return run;
+    }
+};
+
+}  // namespace annni

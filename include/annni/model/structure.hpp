@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "annni/model/modulation.hpp"
+#include "annni/model/spins.hpp"
+
+namespace annni {
+
+/// Measures the order along x through A(k) = Σ s e^(ikx).
+class StructureMeter {
+  public:
+    explicit StructureMeter(Shape shape);
+    ~StructureMeter();
+
+    Modulation measure(const Spins& spins);
+    /// S(k) = |A(k)|²/N of the spins last measured, for each axial mode.
+    std::span<const double> structure_factor() const;
+
+  private:
+    struct Workspace;
+    std::unique_ptr<Workspace> work_;
+};
+
+}  // namespace annni

@@ -1,0 +1,274 @@
+// Compiled per SIMD target for the sake of its bit instructions, which the baseline lacks.
+#include <algorithm>
+#include <numeric>
+
+#include "annni/clusters/run_forest.hpp"
+#include "support/parallel.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "clusters/run_forest_simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace annni::HWY_NAMESPACE {
+
+/// The lowest of `bits` in each of the stretches that begin at `starts`. Subtracting a start
+/// borrows up to the first set bit, or to the stretch's end.
+HWY_INLINE Word first_in_each(Word bits, Word starts) {
+    const Word ends = (starts >> 1) | (Word{1} << (word_bits - 1));
+    return bits & ~((bits | ends) - starts);
+}
+
+/// The runs of one word.
+struct WordRuns {
+    Word starts;
+    Run before;
+
+    HWY_INLINE WordRuns(const RunForest& forest, int word)
+        : starts(forest.starts.words()[word]), before(forest.first_run[word] - 1) {}
+
+    /// The run at the lowest of `bits`.
+    HWY_INLINE Run at_lowest(Word bits) const {
+        return before + std::popcount(starts & (bits ^ (bits - 1)));
+    }
+};
+
+/// Labels a band of rows without the bonds that leave it.
+///
+/// Most bonds are the first of their run to reach an earlier row, and just copy a parent. The others
+/// wait in a list, so that their searches for roots overlap in the processor.
+class BandLabeller {
+  public:
+    BandLabeller(const Bonds& bonds, RunForest& forest, int band)
+        : bonds_(bonds),
+          forest_(forest),
+          parent_(forest.parent.get()),
+          row_words_(forest.starts.row_words()),
+          first_row_(forest.band_rows[band]),
+          end_row_(forest.band_rows[band + 1]),
+          planted_(forest.first_run[first_row_ * row_words_]) {}
+
+    void label() {
+        const int ly = bonds_.shape().ly;
+        for (int row = first_row_, y = row % ly; row < end_row_; ++row, y = y + 1 < ly ? y + 1 : 0) {
+            const bool has_y = y > 0 && row > first_row_;
+            const bool has_z = row - ly >= first_row_;
+            for (int column = 0; column < row_words_; ++column) {
+                const int word = row * row_words_ + column;
+                plant_up_to(forest_.first_run[word + 1]);
+                if (has_z) {
+                    link_to_two_rows(word, has_y, word - ly * row_words_);
+                } else if (has_y) {
+                    link_to_one_row(word);
+                }
+                link_along_x(word, column);
+                if (waiting_ > capacity - 4 * word_bits) {
+                    merge_waiting();
+                }
+            }
+            merge_waiting();
+        }
+    }
+
+  private:
+    struct Pair {
+        Run a, b;
+    };
+    static constexpr std::size_t capacity = 1024;
+
+    /// Makes runs their own roots, many at a time.
+    HWY_INLINE void plant_up_to(Run needed) {
+        if (needed > planted_) {
+            const Run end = std::min(needed + 512, forest_.first_run[end_row_ * row_words_]);
+            std::iota(parent_ + planted_, parent_ + end, planted_);
+            planted_ = end;
+        }
+    }
+
+    /// One bond for each pair of runs that touch.
+    static HWY_INLINE Word distinct(Word links, const WordRuns& here, const WordRuns& there) {
+        return first_in_each(links, here.starts | there.starts);
+    }
+
+    HWY_INLINE void link_to_one_row(int word) {
+        const WordRuns here(forest_, word);
+        const WordRuns below(forest_, word - row_words_);
+        const Word links = distinct(bonds_.y.words()[word], here, below);
+        link(links, first_in_each(links, here.starts), here, below);
+    }
+
+    HWY_INLINE void link_to_two_rows(int word, bool has_y, int word_behind) {
+        const WordRuns here(forest_, word);
+        const WordRuns below(forest_, word - row_words_);
+        const WordRuns behind(forest_, word_behind);
+        const Word y_links = has_y ? distinct(bonds_.y.words()[word], here, below) : 0;
+        const Word z_links = distinct(bonds_.z.words()[word], here, behind);
+        const Word first = first_in_each(y_links | z_links, here.starts);
+        link(y_links, first & y_links, here, below);
+        link(z_links, first & ~y_links, here, behind);
+    }
+
+    HWY_INLINE void link(Word links, Word first, WordRuns here, WordRuns there) {
+        Run* const parent = parent_;
+        for (Word bits = first; bits != 0; bits &= bits - 1) {
+            parent[here.at_lowest(bits)] = parent[there.at_lowest(bits)];
+        }
+        for (Word bits = links & ~first; bits != 0; bits &= bits - 1) {
+            pairs_[waiting_++] = {here.at_lowest(bits), there.at_lowest(bits)};
+        }
+    }
+
+    HWY_INLINE void link_along_x(int word, int column) {
+        const WordRuns here(forest_, word);
+        const Word nearest = bonds_.x.words()[word];
+        Word axial = bonds_.axial.words()[word] & ~(nearest & (nearest << 1));
+        Word left_starts = here.starts << 1;
+        if (column == 0) {
+            axial &= ~Word{3};
+        } else {
+            pairs_[waiting_] = {here.before + 1, here.before};
+            waiting_ += nearest & 1;
+            left_starts |= forest_.starts.words()[word - 1] >> (word_bits - 1);
+        }
+        for (; axial != 0; axial &= axial - 1) {
+            const int bit = std::countr_zero(axial);
+            const Run run = here.at_lowest(axial);
+            const Run starts_passed = ((here.starts >> bit) & 1) + ((left_starts >> bit) & 1);
+            pairs_[waiting_++] = {run, run - starts_passed};
+        }
+    }
+
+    HWY_INLINE void merge_waiting() {
+        Run* const parent = parent_;
+        for (const auto [a, b] : std::span(pairs_, waiting_)) {
+            // Two hops nearly always reach the root, so the loop's exit is well predicted.
+            const Run above_a = parent[a];
+            const Run above_b = parent[b];
+            Run root_a = parent[parent[above_a]];
+            Run root_b = parent[parent[above_b]];
+            while (((parent[root_a] ^ root_a) | (parent[root_b] ^ root_b)) != 0) {
+                root_a = parent[root_a];
+                root_b = parent[root_b];
+            }
+            const Run root = root_a < root_b ? root_a : root_b;
+            parent[root_a ^ root_b ^ root] = root;
+            parent[above_a] = parent[above_b] = parent[a] = parent[b] = root;
+        }
+        waiting_ = 0;
+    }
+
+    const Bonds& bonds_;
+    const RunForest& forest_;
+    Run* parent_;
+    int row_words_;
+    int first_row_;
+    int end_row_;
+    Run planted_;
+    std::size_t waiting_ = 0;
+    Pair pairs_[capacity];
+};
+
+void label_band(const Bonds& bonds, RunForest& forest, int band) {
+    BandLabeller(bonds, forest, band).label();
+}
+
+void number_runs(const Bonds& bonds, RunForest& forest) {
+    const std::span<Word> starts = forest.starts.words();
+    std::ranges::transform(bonds.x.words(), starts.begin(), [](Word x) { return ~x | 1; });
+    forest.starts.trim(starts);
+    Run runs = 0;
+    for (std::size_t word = 0; word < starts.size(); ++word) {
+        forest.first_run[word] = runs;
+        runs += std::popcount(starts[word]);
+    }
+    forest.first_run.back() = runs;
+}
+
+/// Calls visit(from, to) for the pairs of runs that `bonds` join between two stretches of rows.
+template <class Visit>
+HWY_INLINE void for_each_link(const RunForest& forest, const BitField& bonds, int row, int below,
+                              int count, Visit visit) {
+    const int row_words = bonds.row_words();
+    for (int i = 0; i < count * row_words; ++i) {
+        const WordRuns here(forest, row * row_words + i);
+        const WordRuns there(forest, below * row_words + i);
+        Word bits = first_in_each(bonds.words()[row * row_words + i], here.starts | there.starts);
+        for (; bits != 0; bits &= bits - 1) {
+            visit(here.at_lowest(bits), there.at_lowest(bits));
+        }
+    }
+}
+
+/// Joins the bands to each other, and lists the bonds around the torus.
+void link_bands(const Bonds& bonds, RunForest& forest) {
+    const Shape shape = bonds.shape();
+    forest.rerooted.clear();
+    forest.seams.clear();
+    for (int band = 0; band < forest.bands(); ++band) {
+        const int first = forest.band_rows[band];
+        for (int axis = 1; axis < shape.dimension(); ++axis) {
+            const BitField& field = bonds.off_axis(axis);
+            const auto link_rows = [&](int row, int below, int count) HWY_ATTR {
+                if (below > row) {
+                    for_each_link(forest, field, row, below, count, [&](Run from, Run to) {
+                        forest.seams.push_back({from, to, axis});
+                    });
+                } else {
+                    for_each_link(forest, field, row, below, std::min(count, first - below),
+                                  [&](Run from, Run to) { forest.join(from, to); });
+                }
+            };
+            for_rows_and_lower_neighbours(shape, axis, first, forest.band_rows[band + 1], link_rows);
+        }
+    }
+    for (int row = 0; row < shape.rows(); ++row) {
+        const auto link_if = [&](bool joined, int from, int to) HWY_ATTR {
+            if (joined) {
+                forest.seams.push_back({forest.run_at(from, row), forest.run_at(to, row), 0});
+            }
+        };
+        link_if(bonds.x.get(0, row), 0, shape.lx - 1);
+        link_if(bonds.axial.get(0, row), 0, shape.lx - 2);
+        link_if(bonds.axial.get(1, row), 1, shape.lx - 1);
+    }
+}
+
+}  // namespace annni::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace annni {
+
+HWY_EXPORT(number_runs);
+HWY_EXPORT(label_band);
+HWY_EXPORT(link_bands);
+
+RunForest::RunForest(Shape shape)
+    : starts(shape),
+      first_run(starts.words().size() + 1),
+      parent(std::make_unique_for_overwrite<Run[]>(shape.sites())) {}
+
+void RunForest::label(const Bonds& bonds, int threads) {
+    const int rows = bonds.shape().rows();
+    const int count = std::min(threads, rows);
+    band_rows.resize(count + 1);
+    for (int band = 0; band <= count; ++band) {
+        band_rows[band] = share_begin(rows, band, count);
+    }
+    HWY_DYNAMIC_DISPATCH(number_runs)(bonds, *this);
+    parallel_for(count, threads,
+                 [&](int band) { HWY_DYNAMIC_DISPATCH(label_band)(bonds, *this, band); });
+    HWY_DYNAMIC_DISPATCH(link_bands)(bonds, *this);
+}
+
+void RunForest::join(Run a, Run b) {
+    const auto [low, high] = std::minmax({root(a), root(b)});
+    parent[high] = low;
+    if (bands() > 1 && low != high) {
+        rerooted.push_back(high);
+    }
+}
+
+}  // namespace annni
+#endif
