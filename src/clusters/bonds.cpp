@@ -96,10 +96,16 @@ class RowChunk {
   private:
     static constexpr int scratch_arrays = 9;
 
-    std::span<Word> of(BitField& field) const { return field.rows(first_, count_); }
-    std::span<const Word> of(const BitField& field) const { return field.rows(first_, count_); }
+    std::span<Word> of(BitField& field) const {
+        return field.rows(first_, count_);
+    }
+    std::span<const Word> of(const BitField& field) const {
+        return field.rows(first_, count_);
+    }
 
-    std::span<Word> scratch() { return {&scratch_[words_ * scratch_used_++], words_}; }
+    std::span<Word> scratch() {
+        return {&scratch_[words_ * scratch_used_++], words_};
+    }
     std::span<Word> from_left(std::span<const Word> rows) {
         const auto result = scratch();
         spins_.copy_from_left(rows, result);
@@ -138,7 +144,8 @@ void BondPlacer::place(const Spins& spins, StreamKey key, std::uint64_t step, Bo
     const Shape shape = spins.shape();
     const int chunk_rows = RowChunk::rows_of(spins);
     parallel_for((shape.rows() + chunk_rows - 1) / chunk_rows, threads, [&](unsigned index) {
-        RowChunk chunk(spins, {.key = key, .purpose = Purpose::bonds, .step = step, .index = index});
+        RowChunk chunk(spins,
+                       {.key = key, .purpose = Purpose::bonds, .step = step, .index = index});
         if (triples_) {
             chunk.place_triples(*triples_, bonds);
         } else {

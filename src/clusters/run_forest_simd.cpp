@@ -36,8 +36,8 @@ struct WordRuns {
 
 /// Labels a band of rows without the bonds that leave it.
 ///
-/// Most bonds are the first of their run to reach an earlier row, and just copy a parent. The others
-/// wait in a list, so that their searches for roots overlap in the processor.
+/// Most bonds are the first of their run to reach an earlier row, and just copy a parent. The
+/// others wait in a list, so that their searches for roots overlap in the processor.
 class BandLabeller {
   public:
     BandLabeller(const Bonds& bonds, RunForest& forest, int band)
@@ -51,7 +51,8 @@ class BandLabeller {
 
     void label() {
         const int ly = bonds_.shape().ly;
-        for (int row = first_row_, y = row % ly; row < end_row_; ++row, y = y + 1 < ly ? y + 1 : 0) {
+        for (int row = first_row_, y = row % ly; row < end_row_;
+             ++row, y = y + 1 < ly ? y + 1 : 0) {
             const bool has_y = y > 0 && row > first_row_;
             const bool has_z = row - ly >= first_row_;
             for (int column = 0; column < row_words_; ++column) {
@@ -219,7 +220,8 @@ void link_bands(const Bonds& bonds, RunForest& forest) {
                                   [&](Run from, Run to) { forest.join(from, to); });
                 }
             };
-            for_rows_and_lower_neighbours(shape, axis, first, forest.band_rows[band + 1], link_rows);
+            for_rows_and_lower_neighbours(shape, axis, first, forest.band_rows[band + 1],
+                                          link_rows);
         }
     }
     for (int row = 0; row < shape.rows(); ++row) {
@@ -257,8 +259,9 @@ void RunForest::label(const Bonds& bonds, int threads) {
         band_rows[band] = share_begin(rows, band, count);
     }
     HWY_DYNAMIC_DISPATCH(number_runs)(bonds, *this);
-    parallel_for(count, threads,
-                 [&](int band) { HWY_DYNAMIC_DISPATCH(label_band)(bonds, *this, band); });
+    parallel_for(count, threads, [&](int band) {
+        HWY_DYNAMIC_DISPATCH(label_band)(bonds, *this, band);
+    });
     HWY_DYNAMIC_DISPATCH(link_bands)(bonds, *this);
 }
 

@@ -56,9 +56,10 @@ Sample measure(const Spins& spins, int threads) {
 
         std::int64_t unlike_nearest = unlike(here, left);
         for (int axis = 1; axis < shape.dimension(); ++axis) {
-            for_rows_and_lower_neighbours(shape, axis, first, end, [&](int row, int below, int count) {
-                unlike_nearest += unlike(spins.rows(row, count), spins.rows(below, count));
-            });
+            for_rows_and_lower_neighbours(
+                shape, axis, first, end, [&](int row, int below, int count) {
+                    unlike_nearest += unlike(spins.rows(row, count), spins.rows(below, count));
+                });
         }
         up += unlike(here, {});
         nearest += unlike_nearest;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "annni/support/state.hpp"
-
 namespace annni {
 namespace {
 
@@ -56,6 +54,14 @@ Spins unpack(Shape shape, std::span<const std::uint8_t> bytes) {
         spins.words()[word] |= ((Word{bytes[site / 8]} >> (site % 8)) & low_bits(count)) << shift;
     });
     return spins;
+}
+
+void transfer_bits(StateIo& io, BitField& bits) {
+    std::vector<std::uint8_t> bytes = io.is_restoring() ? std::vector<std::uint8_t>() : pack(bits);
+    io(bytes);
+    if (io.is_restoring()) {
+        bits = unpack(bits.shape(), bytes);
+    }
 }
 
 }  // namespace annni

@@ -7,6 +7,13 @@
 namespace annni {
 namespace {
 
+/// Puts bit i of the lowest byte into the lowest bit of byte i.
+constexpr Word spread_to_bytes(Word bits) {
+    constexpr Word byte_ones = 0x0101010101010101;
+    const Word own_bit = ((bits & 0xff) * byte_ones) & 0x8040201008040201;
+    return ((own_bit + 0x7f * byte_ones) >> 7) & byte_ones;
+}
+
 /// Σ s over the sites at each x.
 void sum_columns(const Spins& spins, std::span<double> sums) {
     constexpr int rows_per_byte = 255;

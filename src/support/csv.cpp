@@ -15,13 +15,13 @@ CsvField::CsvField(double number) {
 
 CsvField::CsvField(std::string_view text) {
     if (text.find_first_of("=+-@\t\r") == 0) {
-        text_ = "'";
+        text_.push_back('\'');
     }
     for (const char letter : text) {
         text_.append(letter == '"' ? 2 : 1, letter);
     }
     if (text.find_first_of(",\"\r\n") != std::string_view::npos) {
-        text_ = '"' + text_ + '"';
+        text_ = fmt::format("\"{}\"", text_);
     }
 }
 

@@ -28,4 +28,9 @@ constexpr double energy(Sample sample, double kappa) {
     return kappa * sample.axial - sample.nearest;
 }
 
+/// βΔE for flipping a spin that is antiparallel to this many of its neighbours.
+constexpr double flip_cost(Model model, int dimension, int unlike_nearest, int unlike_axial) {
+    return 4 * model.beta() * (dimension - unlike_nearest - model.kappa * (1 - unlike_axial));
+}
+
 }  // namespace annni

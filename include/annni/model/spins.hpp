@@ -6,6 +6,7 @@
 
 #include "annni/model/bit_field.hpp"
 #include "annni/model/model.hpp"
+#include "annni/support/state.hpp"
 
 namespace annni {
 
@@ -30,5 +31,7 @@ constexpr Sample sample_from_counts(Shape shape, std::int64_t up, std::int64_t u
 std::vector<std::uint8_t> pack(const Spins& spins);
 /// Throws StateError if the bytes are too few or too many for the shape.
 Spins unpack(Shape shape, std::span<const std::uint8_t> bytes);
+/// Saves or restores the packed form.
+void transfer_bits(StateIo& io, BitField& bits);
 
 }  // namespace annni

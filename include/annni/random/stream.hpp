@@ -78,7 +78,9 @@ class Stream {
     }
 
     /// In [0, 1).
-    double uniform() { return static_cast<double>(static_cast<std::int64_t>(next() >> 11)) * 0x1p-53; }
+    double uniform() {
+        return static_cast<double>(static_cast<std::int64_t>(next() >> 11)) * 0x1p-53;
+    }
     bool accept(double probability) { return uniform() < probability; }
     bool accept(Threshold threshold) { return next() < threshold.value; }
 

@@ -1,14 +1,42 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "annni/model/model.hpp"
-#include "annni/model/shape.hpp"
+#include "annni/updates/update.hpp"
 
 namespace annni {
+
+/// What one step of an update is.
+enum class Pace {
+    single_spin,   ///< N steps make a sweep
+    lattice_wide,  ///< one step is a sweep, and threads can share it
+    variable,      ///< the pilot measures how many steps make a sweep
+};
+
+/// A line of the table of updates.
+struct UpdateKind {
+    std::string_view name;
+    std::unique_ptr<Update> (*make)(const UpdateSettings&);
+    /// Goes up whenever the update comes to use its random numbers differently.
+    int revision;
+    Pace pace;
+    /// Rough figures that order jobs and affect no result: τ_int ≈ 2 L^z sweeps at T_c.
+    double ns_per_site;
+    double z;
+    bool takes_alpha = false;
+    /// Why it cannot sample a model and what to use instead, if there is such a model.
+    std::optional<std::string> (*problem)(Model, Shape) = nullptr;
+};
+
+/// Throws InputError if there is none of that name.
+const UpdateKind& update_kind(std::string_view name);
+
+/// Starts in the ground state. Throws InputError if the update cannot sample the model.
+std::unique_ptr<Update> make_update(std::string_view name, const UpdateSettings& settings);
 
 /// Every value that the input's `algorithm` takes, `auto` included.
 std::vector<std::string> algorithm_names();

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "annni/support/state.hpp"
 #include "annni/support/units.hpp"
 
 namespace annni {
@@ -18,14 +19,18 @@ struct Tally {
     double cluster_size_sum = 0;
     std::int64_t clusters = 0;
 
-    Tally& operator+=(const Tally& other) {
-        steps += other.steps;
-        considered += other.considered;
-        attempted += other.attempted;
-        accepted += other.accepted;
-        cluster_size_sum += other.cluster_size_sum;
-        clusters += other.clusters;
-        return *this;
+    /// Counts one step that proposed to flip a cluster.
+    void add_cluster(std::int64_t size, bool flipped) {
+        steps += Steps(1);
+        considered += size;
+        attempted += 1;
+        accepted += flipped ? 1 : 0;
+        cluster_size_sum += static_cast<double>(size);
+        clusters += 1;
+    }
+
+    void transfer(StateIo& io) {
+        io(steps, considered, attempted, accepted, cluster_size_sum, clusters);
     }
     bool operator==(const Tally&) const = default;
 };

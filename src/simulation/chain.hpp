@@ -1,0 +1,42 @@
+#pragma once
+
+#include "annni/updates/algorithms.hpp"
+#include "simulation/slice.hpp"
+
+namespace annni {
+
+/// An update with its random numbers, and the count and time of its work.
+class Chain {
+  public:
+    Chain(const UpdateKind& kind, const UpdateSettings& settings, StreamKey key);
+
+    /// Works towards the goal for a few milliseconds, or for one step if that takes longer.
+    void push(Goal goal, int threads);
+    /// Lets the update adjust its weights, until they are final or `cap` spins have been
+    /// considered.
+    Outcome tune(std::int64_t cap, Slice& slice);
+
+    void randomise_spins();
+    void restart_tally();
+    void transfer(StateIo& io);
+
+    Update& update() const { return *update_; }
+    const Tally& tally() const { return tally_; }
+    Model model() const { return model_; }
+    /// Wall time since restart_tally(), per site considered.
+    double ns_per_site() const;
+
+  private:
+    std::unique_ptr<Update> update_;
+    Model model_;
+    Shape shape_;
+    std::int64_t spins_per_push_;
+    Randomness random_;
+    Tally tally_;
+    Seconds busy_{0};
+};
+
+/// How many threads one update can keep busy on this lattice.
+int lattice_threads(const UpdateKind& kind, Shape shape);
+
+}  // namespace annni

@@ -1,0 +1,68 @@
+#include "updates/cells.hpp"
+
+#include <algorithm>
+
+#include "updates/byte_rows.hpp"
+
+namespace annni {
+namespace {
+
+/// 0 inside; 1 … reach at the low edge, and reach + 1 … 2 reach at the high one.
+int edge_class(int coordinate, int side, int reach) {
+    if (coordinate < reach) {
+        return 1 + coordinate;
+    }
+    return coordinate >= side - reach ? reach + side - coordinate : 0;
+}
+
+int edge_class(Shape shape, int x, int y, int z) {
+    return edge_class(x, shape.lx, 2) + 5 * edge_class(y, shape.ly, 1) +
+           15 * edge_class(z, shape.lz, 1);
+}
+
+Site ring_offset(int coordinate, int step, int side, int stride) {
+    return ((coordinate + step + side) % side - coordinate) * stride;
+}
+
+}  // namespace
+
+Cells::Cells(Shape shape) : cells_(shape.sites() + byte_row_slack), spins_(shape) {
+    const auto [lx, ly, lz] = shape;
+    for (const int z : {0, lz / 2, lz - 1}) {
+        for (const int y : {0, ly / 2, ly - 1}) {
+            for (const int x : {0, 1, 2, lx - 2, lx - 1}) {
+                offsets_[edge_class(shape, x, y, z)] = {
+                    ring_offset(x, 2, lx, 1),       ring_offset(x, -2, lx, 1),
+                    ring_offset(x, 1, lx, 1),       ring_offset(x, -1, lx, 1),
+                    ring_offset(y, 1, ly, lx),      ring_offset(y, -1, ly, lx),
+                    ring_offset(z, 1, lz, lx * ly), ring_offset(z, -1, lz, lx * ly)};
+            }
+        }
+    }
+}
+
+void Cells::set_spins(const Spins& spins) {
+    const Shape sides = shape();
+    for (int row = 0; row < sides.rows(); ++row) {
+        std::uint8_t* const cells = &cells_[row * sides.lx];
+        const auto empty_cell = [&](int x) {
+            return static_cast<std::uint8_t>(edge_class(sides, x, row % sides.ly, row / sides.ly)
+                                             << 2);
+        };
+        std::fill_n(cells, sides.lx, empty_cell(2));
+        for (const int x : {0, 1, sides.lx - 2, sides.lx - 1}) {
+            cells[x] = empty_cell(x);
+        }
+        spread_row(spins.rows(row), 0, cells);
+    }
+}
+
+const Spins& Cells::spins() {
+    const Shape sides = shape();
+    for (int row = 0; row < sides.rows(); ++row) {
+        gather_row(&cells_[row * sides.lx], 0, sides.lx, spins_.rows(row));
+    }
+    return spins_;
+}
+
+}  // namespace annni

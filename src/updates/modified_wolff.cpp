@@ -1,0 +1,71 @@
+#include "updates/cluster_grower.hpp"
+
+namespace annni {
+namespace {
+
+/// Grows a nearest-neighbour cluster and flips it with a Metropolis test (Zheng, Tarzia and
+/// Charbonneau, the "modified Wolff" algorithm).
+template <int dimension>
+class ModifiedWolff : public CellUpdate {
+  public:
+    explicit ModifiedWolff(const UpdateSettings& settings)
+        : CellUpdate(settings.shape),
+          model_(settings.model),
+          alpha_(settings.alpha),
+          grower_(settings.shape, nearest_pair_probabilities(settings.model, settings.alpha)) {}
+
+    void advance(Tally& tally, Goal goal, Randomness& random, int /*threads*/) override {
+        while (!goal.reached(tally)) {
+            const Cluster cluster = grower_.grow(cells_, random.stream);
+            const Boundary boundary = boundary_of(cluster);
+
+            // The bonds that failed during growth account for 1/α of the nearest-neighbour energy.
+            const double cost =
+                2 * model_.beta() *
+                ((1 - 1 / alpha_) * boundary.nearest - model_.kappa * boundary.axial);
+            const bool accepted = random.stream.accept(std::exp(-cost));
+            grower_.release(cluster, accepted, cells_);
+            tally.add_cluster(std::ssize(cluster), accepted);
+        }
+    }
+
+  private:
+    /// Σ s s over the pairs with exactly one site in the cluster.
+    struct Boundary {
+        int nearest = 0;
+        int axial = 0;
+    };
+
+    Boundary boundary_of(Cluster cluster) const {
+        static constexpr auto spin_outside = [] {
+            std::array<int, 256> spins{};
+            for (int cell = 0; cell < 256; ++cell) {
+                spins[cell] = (cell & Cells::marked) != 0 ? 0 : 2 * (cell & Cells::up) - 1;
+            }
+            return spins;
+        }();
+        const std::uint8_t* const cells = cells_.data();
+        Boundary outside;
+        for (const Site site : cluster) {
+            const Cells::Offsets& offsets = cells_.offsets(cells[site]);
+            for (int i = 0; i < Cells::neighbours(dimension); ++i) {
+                (i < Cells::first_nearest ? outside.axial : outside.nearest) +=
+                    spin_outside[cells[site + offsets[i]]];
+            }
+        }
+        const int spin = 2 * (cells[cluster.front()] & Cells::up) - 1;
+        return {.nearest = spin * outside.nearest, .axial = spin * outside.axial};
+    }
+
+    Model model_;
+    double alpha_;
+    ClusterGrower<dimension> grower_;
+};
+
+}  // namespace
+
+std::unique_ptr<Update> make_modified_wolff(const UpdateSettings& settings) {
+    return make_for_dimension<ModifiedWolff>(settings);
+}
+
+}  // namespace annni

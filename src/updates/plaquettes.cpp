@@ -1,0 +1,105 @@
+#include "updates/plaquettes.hpp"
+
+#include <algorithm>
+
+#include "updates/byte_rows.hpp"
+
+namespace annni {
+
+// Plaquette (x, y) has site (x, y) as its bottom left corner.
+
+Plaquettes::Plaquettes(Shape shape)
+    : stride_(shape.lx + 2), cells_(stride_ * (shape.ly + 2) + byte_row_slack), bottoms_(shape) {}
+
+void Plaquettes::refresh_ghosts(int y) {
+    const int lx = shape().lx;
+    std::uint8_t* const row = &cells_[index(0, y)];
+    row[-1] = row[lx - 1];
+    row[lx] = row[0];
+}
+
+int Plaquettes::cross_at_rim(int from, unsigned edge) {
+    const auto [lx, ly, lz] = shape();
+    const int from_y = from / stride_ - 1;
+    int x = from % stride_ - 1 + int{edge == right_edge} - int{edge == left_edge};
+    int y = from_y + int{edge == top_edge} - int{edge == bottom_edge};
+    if (x < 0 || x == lx || y < 0 || y == ly) {
+        x = x < 0 ? lx - 1 : x == lx ? 0 : x;
+        y = y < 0 ? ly - 1 : y == ly ? 0 : y;
+        cells_[index(x, y)] ^= 1 << opposite_edge(edge);
+    }
+    refresh_ghosts(from_y);
+    refresh_ghosts(y);
+    return index(x, y);
+}
+
+void Plaquettes::set_bonds(const BitField& lefts) {
+    const auto [lx, ly, lz] = shape();
+    BitField rights(shape());
+    lefts.copy_from_right(lefts.words(), rights.words());
+    std::ranges::fill(cells_, 0);
+    for (const int ghost_row : {-1, ly}) {
+        std::fill_n(&cells_[index(0, ghost_row)], lx, rim);
+    }
+    for (int y = 0; y < ly; ++y) {
+        std::uint8_t* const row = &cells_[index(0, y)];
+        spread_row(lefts.rows(y), left_edge, row);
+        spread_row(rights.rows(y), right_edge, row);
+        spread_row(bottoms_.rows(y), bottom_edge, row);
+        spread_row(bottoms_.rows((y + 1) % ly), top_edge, row);
+        row[0] |= rim;
+        row[lx - 1] |= rim;
+        refresh_ghosts(y);
+    }
+}
+
+void Plaquettes::set_spins(const Spins& spins) {
+    const int ly = shape().ly;
+    BitField lefts(shape());
+    spins.copy_from_right(spins.words(), bottoms_.words());
+    for (int y = 0; y < ly; ++y) {
+        const auto here = spins.rows(y);
+        std::ranges::transform(here, bottoms_.rows(y), bottoms_.rows(y).begin(), std::bit_xor());
+        std::ranges::transform(here, spins.rows((y + 1) % ly), lefts.rows(y).begin(),
+                               std::bit_xor());
+    }
+    set_bonds(lefts);
+}
+
+void Plaquettes::gather(Edge edge, BitField& bonds) const {
+    for (int y = 0; y < shape().ly; ++y) {
+        gather_row(&cells_[index(0, y)], static_cast<int>(edge), shape().lx, bonds.rows(y));
+    }
+}
+
+const Spins& Plaquettes::spins(bool first_up) {
+    gather(bottom_edge, bottoms_);
+    Word row_start = first_up ? 1 : 0;
+    for (int y = 0; y < shape().ly; ++y) {
+        Word first = row_start;
+        for (Word& word : bottoms_.rows(y)) {
+            Word parity = word;  // bit x becomes the parity of the bonds up to x
+            for (int shift = 1; shift < word_bits; shift *= 2) {
+                parity ^= parity << shift;
+            }
+            word = (parity << 1) ^ -first;
+            first ^= parity >> (word_bits - 1);
+        }
+        row_start ^= (cells_[index(0, y)] >> left_edge) & 1;
+    }
+    bottoms_.trim(bottoms_.words());
+    return bottoms_;
+}
+
+void Plaquettes::transfer(StateIo& io) {
+    BitField lefts(shape());
+    gather(left_edge, lefts);
+    gather(bottom_edge, bottoms_);
+    transfer_bits(io, lefts);
+    transfer_bits(io, bottoms_);
+    if (io.is_restoring()) {
+        set_bonds(lefts);
+    }
+}
+
+}  // namespace annni
