@@ -15,5 +15,6 @@ namespace annni::cli {
 // Results
 
 // Exact solutions
+void add_exact(CLI::App& app);
 
 }  // namespace annni::cli

@@ -26,6 +26,7 @@ ExitStatus dispatch(int argc, char** argv) {
     // Results
 
     // Exact solutions
+    annni::cli::add_exact(app);
 
     if (const char* target = std::getenv("ANNNI_SIMD")) {
         annni::use_simd_target(target);

@@ -13,8 +13,11 @@ struct TorusAverages {
     double binder = 0;
 };
 
-/// From traces of the transfer matrix, for a ring or a two-dimensional torus of any length L_y.
-/// The cost grows as 8^L_x. Throws InputError for a shape that is not allowed or beyond memory.
+/// Throws InputError unless solve_torus() can treat this shape on this machine.
+void require_solvable_torus(Shape shape);
+
+/// From traces of the transfer matrix, for a ring or a two-dimensional torus. The time grows as
+/// 8^L_x, and only as the logarithm of L_y.
 TorusAverages solve_torus(Model model, Shape shape);
 
 }  // namespace annni

@@ -1,0 +1,195 @@
+// Z = Tr T^Ly, one block of T per momentum along the ring. With every Boltzmann weight multiplied
+// by e^(hX), the Taylor coefficients of Z in h are the moments of X.
+
+#include "annni/exact/torus.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <functional>
+#include <numbers>
+#include <vector>
+
+#include "annni/support/error.hpp"
+#include "exact/limits.hpp"
+#include "exact/ring.hpp"
+
+namespace annni {
+namespace {
+
+/// Each further site multiplies the time by six, and this width takes most of an hour.
+constexpr int widest_torus = 14;
+constexpr int highest_moment = 4;
+
+/// The states that rotations make of one.
+struct Necklace {
+    std::uint64_t state;
+    int period;
+};
+
+std::vector<Necklace> necklaces_with_momentum(Ring ring, int momentum) {
+    std::vector<Necklace> necklaces;
+    for (std::uint64_t state = 0; state < ring.states(); ++state) {
+        int period = 1;
+        std::uint64_t image = ring.rotated(state);
+        for (; image > state; image = ring.rotated(image)) {
+            ++period;
+        }
+        if (image == state && momentum * period % ring.width == 0) {
+            necklaces.push_back({state, period});
+        }
+    }
+    return necklaces;
+}
+
+/// The matrix e^log_scale Σ terms[n] hⁿ, without the higher powers of h.
+struct MatrixSeries {
+    std::vector<Eigen::MatrixXcd> terms;
+    double log_scale = 0;
+};
+
+MatrixSeries operator*(const MatrixSeries& a, const MatrixSeries& b) {
+    MatrixSeries product{.log_scale = a.log_scale + b.log_scale};
+    for (std::size_t n = 0; n < a.terms.size(); ++n) {
+        Eigen::MatrixXcd& term = product.terms.emplace_back(a.terms[0] * b.terms[n]);
+        for (std::size_t k = 1; k <= n; ++k) {
+            term.noalias() += a.terms[k] * b.terms[n - k];
+        }
+    }
+    if (const double scale = product.terms[0].norm(); scale > 0) {
+        for (Eigen::MatrixXcd& term : product.terms) {
+            term /= scale;
+        }
+        product.log_scale += std::log(scale);
+    }
+    return product;
+}
+
+MatrixSeries series_power(const MatrixSeries& base, unsigned exponent) {
+    MatrixSeries power = base;
+    for (unsigned bit = std::bit_floor(exponent) / 2; bit != 0; bit /= 2) {
+        power = power * power;
+        if ((exponent & bit) != 0) {
+            power = power * base;
+        }
+    }
+    return power;
+}
+
+class TorusTransfer {
+  public:
+    /// What two neighbouring rows contribute to an observable.
+    using RowTerm = std::function<double(std::uint64_t, std::uint64_t)>;
+
+    TorusTransfer(Model model, Shape shape) : model_(model), ring_{shape.lx}, rows_(shape.ly) {
+        lowest_energy_ = energy(0, 0);
+        for (std::uint64_t state = 1; state < ring_.states(); ++state) {
+            lowest_energy_ = std::min(lowest_energy_, energy(state, state));
+        }
+    }
+
+    double energy(std::uint64_t a, std::uint64_t b) const {
+        const double within = (ring_.energy(a, model_.kappa) + ring_.energy(b, model_.kappa)) / 2;
+        return rows_ == 1 ? within : within - ring_.overlap(a, b);
+    }
+    double magnetisation(std::uint64_t a, std::uint64_t b) const {
+        return (ring_.magnetisation(a) + ring_.magnetisation(b)) / 2.0;
+    }
+
+    /// ⟨Xⁿ⟩ for n = 0…order, where X sums `term` over the rows.
+    std::vector<double> moments(const RowTerm& term, int order) const {
+        std::vector<double> sums(order + 1);
+        double log_scale = 0;
+        for (int momentum = 0; 2 * momentum <= ring_.width; ++momentum) {
+            const MatrixSeries power = series_power(block(momentum, term, order), rows_);
+            if (momentum == 0) {
+                log_scale = power.log_scale;  // this block has the largest eigenvalue
+            }
+            const int copies = 2 * momentum % ring_.width == 0 ? 1 : 2;  // k and −k
+            for (int n = 0; n <= order; ++n) {
+                sums[n] += copies * std::exp(power.log_scale - log_scale) * std::tgamma(n + 1) *
+                           power.terms[n].trace().real();
+            }
+        }
+        const double partition_function = sums[0];
+        for (double& sum : sums) {
+            sum /= partition_function;
+        }
+        return sums;
+    }
+
+  private:
+    MatrixSeries block(int momentum, const RowTerm& term, int order) const {
+        const std::vector<Necklace> basis = necklaces_with_momentum(ring_, momentum);
+        const auto size = std::ssize(basis);
+        MatrixSeries series{{std::size_t(order) + 1, Eigen::MatrixXcd::Zero(size, size)}};
+        for (Eigen::Index column = 0; column < size; ++column) {
+            auto [b, period] = basis[column];
+            for (int shift = 0; shift < period; ++shift, b = ring_.rotated(b)) {
+                const auto phase =
+                    std::polar(1.0, 2 * std::numbers::pi * momentum * shift / ring_.width);
+                for (Eigen::Index row = 0; row < size; ++row) {
+                    const std::uint64_t a = basis[row].state;
+                    const double x = term(a, b);
+                    auto element = phase * std::sqrt(1.0 * basis[row].period / period) *
+                                   std::exp(-model_.beta() * (energy(a, b) - lowest_energy_));
+                    for (int n = 0; n <= order; ++n) {
+                        series.terms[n](row, column) += element;
+                        element *= x / (n + 1);
+                    }
+                }
+            }
+        }
+        return series;
+    }
+
+    Model model_;
+    Ring ring_;
+    int rows_;
+    double lowest_energy_;
+};
+
+}  // namespace
+
+void require_solvable_torus(Shape shape) {
+    if (const auto problem = shape_problem(shape)) {
+        throw InputError(*problem);
+    }
+    const std::string what = "the torus " + to_string(shape);
+    if (shape.dimension() == 3) {
+        throw InputError(what + " has three dimensions; give a shape such as 8x8");
+    }
+    const double block_size = std::exp2(shape.lx) / shape.lx;
+    const double matrices = 3 * (highest_moment + 1);  // two factors and their product
+    const char* remedy = "use a side of about 10 or less along x; the side along y is free";
+    require_memory(matrices * block_size * block_size * sizeof(std::complex<double>), what, remedy);
+    if (shape.lx > widest_torus) {
+        throw InputError(fmt::format("{} would take many hours at least; {}", what, remedy));
+    }
+}
+
+TorusAverages solve_torus(Model model, Shape shape) {
+    require_physical(model);
+    require_solvable_torus(shape);
+    const TorusTransfer transfer(model, shape);
+    const double sites = shape.sites();
+
+    const double energy =
+        transfer.moments([&](auto a, auto b) { return transfer.energy(a, b); }, 1)[1];
+    // Measured from the mean, so that the variance is not a difference of large numbers.
+    const auto deviation = transfer.moments(
+        [&](auto a, auto b) { return transfer.energy(a, b) - energy / shape.ly; }, 2);
+    const double variance = std::max(0.0, deviation[2] - deviation[1] * deviation[1]);
+    const auto magnetisation = transfer.moments(
+        [&](auto a, auto b) { return transfer.magnetisation(a, b); }, highest_moment);
+
+    return {.energy = energy / sites,
+            .specific_heat = model.beta() * model.beta() * variance / sites,
+            .m2 = magnetisation[2] / (sites * sites),
+            .binder = 1 - magnetisation[4] / (3 * magnetisation[2] * magnetisation[2])};
+}
+
+}  // namespace annni

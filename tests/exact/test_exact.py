@@ -1,0 +1,108 @@
+"""`annni exact` against values that were computed independently of this program."""
+
+import resource
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from programs import ROOT, annni, command, rows
+
+REFERENCE = Path(__file__).parent / "reference"
+TABLE = ROOT / "src" / "exact" / "critical_table.csv"
+
+
+def exact(solver, *flags, **options):
+    arguments = [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
+    return rows(annni("exact", solver, *flags, *arguments).stdout)
+
+
+@pytest.mark.parametrize("solver, inputs", [
+    ("chain", lambda row: {key: row[key] for key in ("kappa", "temperature", "r")}),
+    ("bethe", lambda row: {key: row[key] for key in ("kappa", "connectivity")}),
+    ("torus", lambda row: {"kappa": row["kappa"], "temperature": row["temperature"],
+                           "shape": f"{row['lx']}x{row['ly']}"}),
+])
+def test_every_digit_of_the_reference_is_reproduced(solver, inputs):
+    for expected in rows(REFERENCE / f"{solver}.csv"):
+        [found] = exact(solver, **inputs(expected))
+        for column, text in expected.items():
+            last_digit = 10.0 ** -len(text.partition(".")[2])
+            assert abs(float(found[column]) - float(text)) < last_digit, (column, expected)
+
+
+@pytest.mark.parametrize("method", ["xi", "energy"])
+@pytest.mark.parametrize("width", [16, pytest.param(20, marks=pytest.mark.slow)])
+def test_the_error_of_tc_covers_the_reference(method, width):
+    reference = rows(REFERENCE / "critical.csv")
+    found = exact("critical", kappa=",".join(row["kappa"] for row in reference), method=method,
+                  max_width=width)
+    for expected, row in zip(reference, found, strict=True):
+        assert abs(float(row["tc"]) - float(expected["tc"])) < float(row["tc_err"]) < 4e-3, row
+        if (row["kappa"], method, width) == ("0.1", "xi", 20):
+            assert float(row["tc_err"]) < 1e-5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kappa", ["0.1", "0.47"])
+def test_the_table_holds_what_the_command_gives(kappa):
+    [entry] = [row for row in rows(TABLE) if row["kappa"] == kappa]
+    [found] = exact("critical", kappa=kappa, max_width=24)
+    # The extrapolation magnifies the last bits of another maths library.
+    assert float(found["tc"]) == pytest.approx(float(entry["tc"]), abs=1e-8)
+
+
+def test_crossings_are_listed_by_their_mean_width():
+    found = exact("critical", "--crossings", kappa=0, method="energy", max_width=17)
+    assert [row["width"] for row in found] == ["8", "10", "12", "14", "16"]
+    # Every Ising strip has the same energy at T_c.
+    assert [float(row["crossing"]) for row in found] == pytest.approx([2.269185314] * 5, abs=1e-8)
+
+
+def test_lists_and_ranges_give_every_combination():
+    found = exact("strip", kappa="-0.1,0.2", temperature="1.1:1.3:0.1", width="6:8")
+    assert len(found) == 18
+    assert [row["temperature"] for row in found[:3]] == ["1.1", "1.2", "1.3"]
+
+
+def test_the_strip_gives_the_same_bits_with_any_threads_and_simd_target():
+    arguments = "exact strip --kappa 0.2 --temperature 1.8 --width 20".split()
+    expected = annni(*arguments).stdout
+    assert annni(*arguments, threads=2).stdout == expected
+    targets = annni(*arguments, env={"ANNNI_SIMD": "?"}, status=2).stderr.split("use one of ")[1]
+    for target in targets.strip().split(", "):
+        assert annni(*arguments, env={"ANNNI_SIMD": target}).stdout == expected
+
+
+@pytest.mark.parametrize("line, message", [
+    ("strip --kappa 0 --temperature 2 --width 12,50", "PiB of memory"),
+    ("strip --kappa 0 --temperature 2 --width 100000", "of memory"),
+    ("strip --kappa 0 --temperature 2 --width 4", "at least 5"),
+    ("strip --kappa 0 --temperature 2,0 --width 8", "--temperature 2,0: "),
+    ("torus --kappa 0 --temperature 2 --shape 8x8,32x32", "EiB of memory"),
+    ("torus --kappa 0 --temperature 2 --shape 15x8", "10 or less along x"),
+    ("torus --kappa 0 --temperature 2 --shape 5x3x3", "three dimensions"),
+    ("chain --kappa abc --temperature 1", "--kappa abc: "),
+    ("chain --kappa 0 --temperature 1,0.001", "use at least 0.0035"),
+    ("chain --kappa 0 --temperature 1 --r -1", "negative"),
+    ("bethe --kappa 0 --connectivity 6,2", "at least 3"),
+    ("critical --kappa 0.1,0.6", "no ferromagnetic phase"),
+    ("critical --kappa 0.1 --max-width 10", "at least 16"),
+    ("critical --kappa 0.1 --max-width 50", "of memory"),
+])
+def test_what_cannot_be_solved_is_refused_before_anything_is_printed(line, message):
+    result = annni("exact", *line.split(), status=2)
+    assert message in result.stderr
+    assert result.stdout == ""
+
+
+def test_a_limit_on_the_process_counts_as_the_memory_there_is():
+    def limit_memory():
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+
+    result = subprocess.run(command(*"exact strip --kappa 0 --temperature 2 --width 30".split()),
+                            preexec_fn=limit_memory, capture_output=True, text=True)
+    if "AddressSanitizer" in result.stderr:
+        pytest.skip("AddressSanitizer cannot start under a limit on the address space")
+    assert result.returncode == 2
+    assert "only 1.0 GiB" in result.stderr
