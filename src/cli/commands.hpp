@@ -11,6 +11,9 @@ namespace annni::cli {
 // Campaigns
 
 // Archives
+void add_run(CLI::App& app);
+void add_status(CLI::App& app);
+void add_merge(CLI::App& app);
 
 // Results
 

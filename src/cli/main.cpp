@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <iostream>
 
+#include "annni/farm/run.hpp"
 #include "annni/support/error.hpp"
 #include "annni/support/simd.hpp"
 #include "annni/support/version.hpp"
@@ -10,7 +12,7 @@
 
 namespace {
 
-enum ExitStatus { done = 0, failed = 1, bad_input = 2 };
+enum ExitStatus { done = 0, failed = 1, bad_input = 2, stopped = 75 };
 
 ExitStatus dispatch(int argc, char** argv) {
     CLI::App app("Monte Carlo studies of the ANNNI model.", "annni");
@@ -22,6 +24,9 @@ ExitStatus dispatch(int argc, char** argv) {
     // Campaigns
 
     // Archives
+    annni::cli::add_run(app);
+    annni::cli::add_status(app);
+    annni::cli::add_merge(app);
 
     // Results
 
@@ -45,8 +50,13 @@ ExitStatus dispatch(int argc, char** argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
+    // A write beyond the file-size limit then fails with a message, instead of killing the program.
+    std::signal(SIGXFSZ, SIG_IGN);
     try {
         return dispatch(argc, argv);
+    } catch (const annni::Stopped& stop) {
+        std::cerr << "annni: " << stop.what() << '\n';
+        return stopped;
     } catch (const annni::InputError& error) {
         std::cerr << "annni: " << error.what() << '\n';
         return bad_input;

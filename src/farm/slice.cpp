@@ -14,8 +14,17 @@ constexpr double team_efficiency = 0.8;
 bool advance_task(Task& task, Deadline deadline, int threads) noexcept {
     task.started = true;
     try {
-        task.unit.simulation.advance(deadline, threads);
-        return task.unit.simulation.finished();
+        Simulation& simulation = task.unit.simulation;
+        const Summary before = simulation.summary();
+        simulation.advance(deadline, threads);
+        const Summary after = simulation.summary();
+        // The share jumps from 0 when the pilot ends, which says nothing of the pace.
+        const double gain =
+            before.fraction_done > 0 ? after.fraction_done - before.fraction_done : 0;
+        task.time_left = gain > 0
+                             ? (after.elapsed - before.elapsed) * (1 - after.fraction_done) / gain
+                             : Seconds::max();
+        return simulation.finished();
     } catch (...) {
         task.failure = std::current_exception();
         return true;

@@ -13,6 +13,8 @@ struct Task {
     int useful_threads = 1;
     /// Whether it has run since it was loaded.
     bool started = false;
+    /// At the pace of its latest slice.
+    Seconds time_left = Seconds::max();
     /// What it threw.
     std::exception_ptr failure;
 };

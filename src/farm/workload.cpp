@@ -33,13 +33,6 @@ News news_of(const ActiveUnit& unit, News::State state) {
             static_cast<float>(summary.fraction_done), state};
 }
 
-/// The part of the horizon for which a started task will keep a thread busy.
-double horizon_covered(const Task& task) {
-    const Summary summary = task.unit.simulation.summary();
-    const double done = summary.fraction_done;
-    return done > 0 ? std::min(1.0, summary.elapsed * (1 - done) / done / horizon) : 1;
-}
-
 }  // namespace
 
 Workload::Workload(ArchiveWriter& writer, Resources resources, Seconds checkpoint_every,
@@ -66,7 +59,7 @@ int Workload::units_wanted() const {
     }
     double lacking = resources_.threads - each * waiting_.size();
     for (const Task& task : tasks_) {
-        lacking -= task.started ? horizon_covered(task) : each;
+        lacking -= task.started ? std::min(task.time_left, horizon) / horizon : each;
     }
     return lacking < 0.5 ? 0 : std::min<int>(max_units_per_order, std::lround(lacking / each));
 }
