@@ -91,9 +91,7 @@ void add_origins(const Node& keys, Campaign& campaign) {
     }
 }
 
-void add_warnings(std::vector<Warning> warnings, Campaign& campaign) {
-    std::ranges::sort(warnings);
-    warnings.erase(std::unique(warnings.begin(), warnings.end()), warnings.end());
+void add_warnings(const Warnings& warnings, Campaign& campaign) {
     for (const auto& [line, message] : warnings) {
         const std::size_t left = warnings.size() - campaign.warnings.size();
         const bool is_enough = campaign.warnings.size() == max_warnings;
@@ -108,7 +106,7 @@ void add_warnings(std::vector<Warning> warnings, Campaign& campaign) {
 
 void fill_from_text(Campaign& campaign) {
     const std::shared_ptr<const Node> document = parse_document(campaign.text);
-    std::vector<Warning> warnings;
+    Warnings warnings;
     const Settings settings = read_settings(*document, warnings);
     refuse_too_many_jobs(settings.scans);
 
@@ -119,7 +117,7 @@ void fill_from_text(Campaign& campaign) {
         add_origins(*scan.node, campaign);
     }
     unite_scans(campaign);
-    add_warnings(std::move(warnings), campaign);
+    add_warnings(warnings, campaign);
 
     campaign.archive = settings.archive.value_or(
         std::filesystem::path(campaign.name).filename().replace_extension(".h5"));

@@ -11,12 +11,10 @@
 #include <sstream>
 
 #include "annni/support/text.hpp"
+#include "campaign/lines.hpp"
 
 namespace annni::input {
 namespace {
-
-/// A range in a list in a scan is five deep.
-constexpr std::size_t max_depth = 16;
 
 bool is_digit(char letter) {
     return letter >= '0' && letter <= '9';
@@ -139,10 +137,7 @@ class NodeBuilder : public YAML::EventHandler {
 
     void check_depth(const YAML::Mark& mark, std::size_t height) const {
         if (open_.size() + height > max_depth) {
-            throw LineError(mark.line + 1,
-                            fmt::format("values are nested past the limit of {} levels; check the "
-                                        "brackets and the indentation",
-                                        max_depth));
+            throw too_deep(mark.line + 1);
         }
     }
 
@@ -215,27 +210,6 @@ class NodeBuilder : public YAML::EventHandler {
     std::shared_ptr<const Node> root_;
 };
 
-/// Turns harmless tabs into spaces, and names the slips that yaml-cpp reports on another line.
-std::string tidy_lines(std::string_view text) {
-    int number = 0;
-    for (const std::string_view line : split(text, '\n')) {
-        ++number;
-        if (line.empty() || line.starts_with('#')) {
-            continue;
-        }
-        const std::string_view before = text.substr(0, line.data() - text.data());
-        if (before.find('\t', before.rfind('\n') + 1) != std::string_view::npos) {
-            throw LineError(number, "the line is indented with a tab; YAML needs spaces");
-        }
-        const std::size_t colon = lower_case(line).find_first_not_of("abcdefghijklmnopqrstuvwxyz_");
-        if (colon > 0 && colon < line.size() - 1 && line[colon] == ':' && line[colon + 1] != ' ' &&
-            line[colon + 1] != '\t') {
-            throw LineError(number, in_quotes(line) + " needs a space after the colon");
-        }
-    }
-    return replace_all(text, "\t", " ");
-}
-
 /// Stops early, because aliases can multiply a short text beyond any memory.
 void append_flow_style(const Node& node, std::string& text) {
     constexpr std::size_t enough = 100;
@@ -258,7 +232,8 @@ void append_flow_style(const Node& node, std::string& text) {
 }  // namespace
 
 std::shared_ptr<const Node> parse_document(std::string_view text) {
-    const std::string tidy = tidy_lines(text);
+    check_lines(text);
+    const std::string tidy = replace_all(text, "\t", " ");
     std::istringstream stream(tidy);
     NodeBuilder builder(tidy);
     try {

@@ -21,11 +21,6 @@ struct Combination {
     const Given<Shape>& shape;
 };
 
-template <class Value>
-Source whole_key(const Shared<Value>& list) {
-    return source_of(*list->front().source.entry);
-}
-
 GivenList<Shape> shapes_of(const Scan& scan) {
     if (scan.shapes) {
         return *scan.shapes;
@@ -144,33 +139,30 @@ void check_point(const Point& point, const Combination& keys, const Scan& scan) 
     }
 }
 
-/// A step of these updates is a whole sweep, so they cannot measure in between.
-void check_spacing(const Scan& scan, std::vector<Warning>& warnings) {
-    if (!scan.measure_every || scan.measure_every->value.unit != Length::Unit::sweeps) {
+/// A lattice-wide step is a whole sweep, and nothing can be measured inside one.
+void check_spacing(const Point& point, const Scan& scan, Warnings& warnings) {
+    if (!scan.measure_every) {
         return;
     }
     const auto& [spacing, source] = *scan.measure_every;
-    for (const auto& [name, unused] : *scan.algorithms) {
-        if (name != "metropolis" && name != "swendsen-wang" && name != "triple") {
-            continue;
-        }
-        if (spacing.amount < 1) {
-            throw source.refusal(
-                fmt::format("is less than one step of {}, which is a sweep; use at least 1", name));
-        }
-        if (spacing.amount != std::round(spacing.amount)) {
-            warnings.push_back({source.line(), fmt::format("{} is rounded to whole sweeps for {}",
-                                                           source.quoted(), name)});
-        }
+    const std::string update = chosen_update(point.algorithm, point.model(), point.shape);
+    if (spacing.unit != Length::Unit::sweeps || spacing.amount == std::round(spacing.amount) ||
+        update_kind(update).pace != Pace::lattice_wide) {
+        return;
     }
+    if (spacing.amount < 1 && update == point.algorithm) {
+        throw source.refusal(
+            fmt::format("is less than one step of {}, which is a sweep; use at least 1", update));
+    }
+    warnings.insert({source.line(),
+                     fmt::format("{} is rounded to whole sweeps for {}", source.quoted(), update)});
 }
 
-void warn_of_broken_period(const Scan& scan, const GivenList<Shape>& shapes,
-                           std::vector<Warning>& warnings) {
+void warn_of_broken_period(const Scan& scan, const GivenList<Shape>& shapes, Warnings& warnings) {
     const auto misfit = std::ranges::find_if(
         shapes, [](const Given<Shape>& shape) { return shape.value.lx % 4 != 0; });
     if (misfit != shapes.end() && Model{.kappa = scan.kappas->back().value}.modulated()) {
-        warnings.push_back(
+        warnings.insert(
             {misfit->source.line(),
              fmt::format(
                  "{} gives a side of {} along x, which does not fit the period 4 of the "
@@ -217,12 +209,11 @@ double count_jobs(const Scan& scan) {
            scan.starts->size() * scan.seeds->size();
 }
 
-std::vector<Job> expand(const Scan& scan, std::vector<Warning>& warnings) {
+std::vector<Job> expand(const Scan& scan, Warnings& warnings) {
     const GivenList<Shape> shapes = shapes_of(scan);
     Job job = {.point = {.ladder = ladder_of(scan)},
                .schedule = schedule_of(scan),
                .extras = extras_of(scan)};
-    check_spacing(scan, warnings);
     warn_of_broken_period(scan, shapes, warnings);
 
     std::vector<Job> jobs;
@@ -238,6 +229,7 @@ std::vector<Job> expand(const Scan& scan, std::vector<Warning>& warnings) {
                     job.point.shape = shape.value;
                     job.critical = !temperature.value;
                     check_point(job.point, keys, scan);
+                    check_spacing(job.point, scan, warnings);
                     add_chains(job, scan, jobs);
                 }
             }

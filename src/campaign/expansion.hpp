@@ -11,6 +11,6 @@ namespace annni::input {
 double count_jobs(const Scan& scan);
 
 /// All combinations of the scan's keys. Refuses any that cannot run.
-std::vector<Job> expand(const Scan& scan, std::vector<Warning>& warnings);
+std::vector<Job> expand(const Scan& scan, Warnings& warnings);
 
 }  // namespace annni::input

@@ -176,9 +176,9 @@ void choose_lattice_key(Scan& scan, const Scan& inherited) {
     const bool gives_sides = scan.sides != inherited.sides;
     const bool gives_shapes = scan.shapes != inherited.shapes;
     if (gives_sides && gives_shapes) {
-        throw source_of(*scan.shapes->front().source.entry)
+        throw whole_key(scan.shapes)
             .refusal(fmt::format("and {} both set the lattice; keep one, or put each in a scan",
-                                 source_of(*scan.sides->front().source.entry).cited()));
+                                 whole_key(scan.sides).cited()));
     }
     if (gives_sides) {
         scan.shapes.reset();
@@ -231,7 +231,7 @@ void refuse_unused_bond_alpha(const std::vector<Scan>& scans) {
     }
     for (const Scan& scan : scans) {
         if (!used.contains(scan.bond_alphas)) {
-            throw source_of(*scan.bond_alphas->front().source.entry)
+            throw whole_key(scan.bond_alphas)
                 .refusal("would have no effect; add percolation: nearest, or remove it");
         }
     }
@@ -239,7 +239,7 @@ void refuse_unused_bond_alpha(const std::vector<Scan>& scans) {
 
 }  // namespace
 
-Settings read_settings(const Node& document, std::vector<Warning>& warnings) {
+Settings read_settings(const Node& document, Warnings& warnings) {
     ValueReader reader(warnings);
     Settings settings;
     const Scan defaults = {.node = &document};

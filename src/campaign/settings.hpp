@@ -19,6 +19,12 @@ Shared<Value> share(GivenList<Value> list) {
     return std::make_shared<const GivenList<Value>>(std::move(list));
 }
 
+/// The key's whole value, for a list that was given.
+template <class Value>
+Source whole_key(const Shared<Value>& list) {
+    return source_of(*list->front().source.entry);
+}
+
 /// The keys of one scan, each valid by itself. Its jobs are all their combinations.
 struct Scan {
     /// The scan's own keys, without the inherited ones.
@@ -58,6 +64,6 @@ struct Settings {
     std::optional<Seconds> time_limit;
 };
 
-Settings read_settings(const Node& document, std::vector<Warning>& warnings);
+Settings read_settings(const Node& document, Warnings& warnings);
 
 }  // namespace annni::input

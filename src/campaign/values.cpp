@@ -219,8 +219,8 @@ Given<Length> ValueReader::length(const Entry& entry, Bounds<double> bounds) {
 double ValueReader::number(Source source, std::string_view text) {
     const double value = at_key(source, [&] { return parse_number(text); });
     if (text.find(',') != std::string_view::npos) {
-        warnings_.push_back({source.line(), fmt::format("{} is read with a decimal comma, as {}",
-                                                        source.quoted(), value)});
+        warnings_.insert({source.line(), fmt::format("{} is read with a decimal comma, as {}",
+                                                     source.quoted(), value)});
     }
     return value;
 }
@@ -254,9 +254,8 @@ std::vector<double> ValueReader::range(Source source, std::optional<double> defa
     }
     count(source, values.size());
     if (values.back() != *to) {
-        warnings_.push_back(
-            {source.line(), fmt::format("{} ends at {}, because no step lands on {}",
-                                        source.quoted(), values.back(), *to)});
+        warnings_.insert({source.line(), fmt::format("{} ends at {}, because no step lands on {}",
+                                                     source.quoted(), values.back(), *to)});
     }
     return values;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -57,6 +58,8 @@ struct Warning {
     auto operator<=>(const Warning&) const = default;
 };
 
+using Warnings = std::set<Warning>;
+
 /// The text of a value that has to be a single one.
 std::string_view read_text(Source source);
 /// Which of the names it is, whatever the letter case and the marks between words.
@@ -68,7 +71,7 @@ Shape read_shape(Source source);
 /// Reads lists and numbers. It counts them, so that no input can fill the memory.
 class ValueReader {
   public:
-    explicit ValueReader(std::vector<Warning>& warnings) : warnings_(warnings) {}
+    explicit ValueReader(Warnings& warnings) : warnings_(warnings) {}
 
     /// The items of a list, or the value itself.
     std::vector<Source> items(const Entry& entry);
@@ -89,7 +92,7 @@ class ValueReader {
     std::vector<double> range(Source source, std::optional<double> default_step);
     void count(Source source, std::size_t values);
 
-    std::vector<Warning>& warnings_;
+    Warnings& warnings_;
     std::size_t values_ = 0;
 };
 

@@ -9,6 +9,7 @@ namespace annni::cli {
 // Each adds its subcommand, whose callback does the work and throws if it fails.
 
 // Campaigns
+void add_plan(CLI::App& app);
 
 // Archives
 void add_run(CLI::App& app);

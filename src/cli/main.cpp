@@ -22,6 +22,7 @@ ExitStatus dispatch(int argc, char** argv) {
                                      annni::program_commit(), annni::build_description()));
 
     // Campaigns
+    annni::cli::add_plan(app);
 
     // Archives
     annni::cli::add_run(app);
