@@ -35,3 +35,8 @@ annni_sources(annni ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 target_link_libraries(annni PRIVATE annni::farm annni::analysis annni::exact CLI11::CLI11 fmt::fmt)
 # Nothing here is hot, and CLI11 is slow to optimise.
 target_compile_options(annni PRIVATE $<$<CONFIG:Release>:-O1>)
+
+# The report runs straight from the checkout.
+file(MAKE_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/tools/annni-report
+     ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/annni-report SYMBOLIC)

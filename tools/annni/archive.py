@@ -1,0 +1,171 @@
+"""The jobs of an archive, and their samples as NumPy arrays. docs/archive.md has the format."""
+
+import math
+import os
+import time
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+FORMAT_VERSION = 1
+FINISHED = 4
+
+
+class ArchiveError(Exception):
+    """A file that is not an archive, or is damaged. The message names the file and the cause."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """One Markov chain, as far as it had run when the archive was opened."""
+
+    index: int
+    algorithm: str
+    chosen: str
+    kappa: float
+    temperature: float
+    shape: tuple[int, ...]
+    alpha: float | None
+    alpha_used: float | None
+    ladder: tuple[float, ...]
+    start: str
+    seed: int
+    samples: int
+    finished: bool
+    sweeps_per_sample: float | None
+
+    @property
+    def sites(self) -> int:
+        return math.prod(self.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One job's samples. The fields are exact integer sums; the properties are per site."""
+
+    job: Job
+    nearest: NDArray[np.int64]
+    axial: NDArray[np.int64]
+    magnetisation: NDArray[np.int64]
+    modulations: NDArray[np.void] | None
+
+    @property
+    def energy(self) -> NDArray[np.float64]:
+        total = self.job.kappa * self.axial.astype(np.float64) - self.nearest
+        return np.asarray(total / self.job.sites)
+
+    @property
+    def m(self) -> NDArray[np.float64]:
+        return self.magnetisation.astype(np.float64) / self.job.sites
+
+
+class Archive:
+    """An archive, open for reading. A run may be writing to it.
+
+    >>> with Archive("results/critical.h5") as archive:
+    ...     for job in archive.jobs:
+    ...         print(job.kappa, job.shape, abs(archive.series(job).m).mean())
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = os.fspath(path)
+        try:
+            self._file = h5py.File(self._path, "r", locking=False)
+        except (FileNotFoundError, PermissionError, IsADirectoryError):
+            raise
+        except OSError as error:
+            raise self._error(f"is not an annni archive, or is cut short ({error})") from error
+        try:
+            self._check_format()
+            self._rows = self._read_checked("jobs")
+            self._records = self._read_records()
+            ladders = self._read_checked("ladders").tolist()
+            self.jobs = tuple(self._job(index, ladders) for index in range(len(self._rows)))
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> "Archive":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def series(self, job: Job) -> Series:
+        """Reads the samples of one of `jobs`, and checks them against their checksum."""
+        if job not in self.jobs[job.index:job.index + 1]:
+            raise ValueError(f"{job} is not a job of {self._path}")
+        samples = self._read_series(job, "samples")
+        modulated = self._rows[job.index]["modulations_size"] > 0
+        # In 64 bits, so that a user's squares and fourth powers do not overflow unnoticed so soon.
+        return Series(job, samples["nearest"].astype(np.int64), samples["axial"].astype(np.int64),
+                      samples["magnetisation"].astype(np.int64),
+                      self._read_series(job, "modulations") if modulated else None)
+
+    def _error(self, problem: str) -> ArchiveError:
+        return ArchiveError(f"{self._path} {problem}")
+
+    def _check_format(self) -> None:
+        if self._file.attrs.get("format") not in ("annni archive", b"annni archive"):
+            raise self._error("is not an annni archive")
+        version = self._file.attrs["format_version"]
+        if version > FORMAT_VERSION:
+            raise self._error(f"has format version {version}; upgrade this package to read it")
+
+    def _read_checked(self, name: str) -> NDArray[Any]:
+        values: NDArray[Any] = self._file[name][()]
+        if zlib.crc32(values.tobytes()) != self._file[name].attrs["checksum"]:
+            raise self._error(f"has a damaged table of {name}; restore it from a copy")
+        return values
+
+    def _read_records(self) -> NDArray[Any]:
+        """The newer of each job's two progress records."""
+        for _ in range(5):
+            records = self._file["progress"][()]
+            if all(_intact(record.tobytes()) for record in records.flat):
+                newer: NDArray[Any] = records[np.arange(len(records)), records["serial"].argmax(1)]
+                return newer
+            time.sleep(0.05)  # a run may be half-way through writing one
+        raise self._error("has a damaged progress record; `annni run` on its input repairs it")
+
+    def _read_series(self, job: Job, name: str) -> NDArray[Any]:
+        first = self._rows[job.index][f"{name}_offset"]
+        values: NDArray[Any] = self._file[name][first:first + job.samples]
+        if zlib.crc32(values.tobytes()) != self._records[job.index][f"{name}_checksum"]:
+            raise self._error(f"has damaged {name} in job {job.index}; "
+                              "`annni run` on its input redoes that job")
+        return values
+
+    def _job(self, index: int, ladders: list[float]) -> Job:
+        row, record = self._rows[index], self._records[index]
+        shape = tuple(int(row[side]) for side in ("lx", "ly", "lz") if row[side] > 1)
+        samples = int(record["samples"])
+        return Job(
+            index=index,
+            algorithm=row["algorithm"].decode(),
+            chosen=row["chosen"].decode(),
+            kappa=float(row["kappa"]),
+            temperature=float(row["temperature"]),
+            shape=shape,
+            alpha=float(row["alpha"]) or None,
+            alpha_used=float(record["alpha_used"]) or None,
+            ladder=tuple(ladders[row["ladder_offset"]:row["ladder_offset"] + row["ladder_size"]]),
+            start=("ordered", "random")[row["start"]],
+            seed=int(row["seed"]),
+            samples=samples,
+            finished=bool(record["phase"] == FINISHED),
+            sweeps_per_sample=(int(record["considered"]) / math.prod(shape) / samples
+                               if samples else None),
+        )
+
+
+def _intact(record: bytes) -> bool:
+    """Whether a record passes the checksum at its end, or has never been written."""
+    return zlib.crc32(record[:-4]) == int.from_bytes(record[-4:], "little") or not any(record)

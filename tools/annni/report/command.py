@@ -1,0 +1,65 @@
+"""The command line."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from annni.report import dynamics, percolation, structure, thermal
+from annni.report.page import page
+from annni.report.tables import TableError, Tables
+
+# Of each kind, unless --all is given. A figure takes about a second to draw.
+MOST_FIGURES = 3
+
+
+def write_report(folder: Path, title: str, most_figures: int | None) -> Path:
+    if not (folder / "observables.csv").is_file():
+        raise TableError(f"there is no observables.csv in {folder}; give the folder that "
+                         "`annni analyze ARCHIVE --out DIR` wrote")
+    tables = Tables(folder)
+    sections = [section for topic in (percolation, thermal, dynamics, structure)
+                for section in topic.sections(tables) if section.plates]
+    figures = folder / "figures"
+    figures.mkdir(exist_ok=True)
+    images = {plate.name: plate.save(figures)
+              for section in sections for plate in section.plates[:most_figures]}
+    text = page(title, tables, sections, images)
+
+    report = folder / "report.html"
+    remove_stale_figures(report, set(images))
+    # A folder's name need not be valid Unicode.
+    report.write_text(text, encoding="utf-8", errors="replace")
+    return report
+
+
+def remove_stale_figures(report: Path, current: set[str]) -> None:
+    """Those of the previous report that these tables no longer give. Other files stay."""
+    previous = report.read_text(encoding="utf-8", errors="replace") if report.exists() else ""
+    for name in set(re.findall(r"<figcaption>figures/([\w-]+)\.pdf<", previous)) - current:
+        for suffix in (".pdf", ".png"):
+            (report.parent / "figures" / (name + suffix)).unlink(missing_ok=True)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="annni-report", formatter_class=argparse.RawDescriptionHelpFormatter,
+        description="Draws the tables of `annni analyze` into DIR/figures, as PDF and PNG,\n"
+                    "and writes the self-contained page DIR/report.html.",
+        epilog="Example:\n  annni analyze results/critical.h5 --out results/critical\n"
+               "  annni-report results/critical")
+    parser.add_argument("folder", metavar="DIR", type=Path, help="the folder with the tables")
+    parser.add_argument("--title", help="the page's heading (default: the folder's name)")
+    parser.add_argument("--all", action="store_true",
+                        help=f"draw every figure, not only the first {MOST_FIGURES} of each kind")
+    options = parser.parse_args(arguments)
+    try:
+        report = write_report(options.folder, options.title or options.folder.resolve().name,
+                              None if options.all else MOST_FIGURES)
+    except (TableError, OSError) as error:
+        print(f"annni-report: {error}", file=sys.stderr)
+        return 2 if isinstance(error, TableError) else 1
+    sys.stdout.buffer.write(os.fsencode(report) + b"\n")
+    return 0

@@ -1,0 +1,101 @@
+"""Figures of autocorrelation times and functions."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from matplotlib.axes import Axes
+
+from annni.report import wording
+from annni.report.drawing import (Panel, Section, draw_legend, draw_points, graded_pens, literal,
+                                  paginate, pen_for, use_size_axis)
+from annni.report.tables import (GEOMETRY, METHOD, MODEL, SHAPE, SIZE_SCAN, Key, Row, Tables, group,
+                                 values, varies)
+
+TIME_LABELS = {"tau": r"$\tau$ (sweeps)", "tau_int": r"$\tau_\mathrm{int}$ (sweeps)",
+               "seconds_per_sample": "seconds per independent sample"}
+
+
+def doubtful_time(row: Row, column: str) -> bool:
+    """A poor fit of C(t) spoils τ alone."""
+    return any(flag != "poor-fit" or column == "tau" for flag in row.flags)
+
+
+def is_power_law(fit: Row) -> bool:
+    return fit.has("z") and "faster-than-power" not in fit.flags
+
+
+def draw_times(axes: Axes, points: Sequence[Row], column: str, fits: dict[Key, list[Row]]) -> None:
+    """One column of tau.csv against the size, with a curve for each algorithm."""
+    curves = group(points, METHOD).values()
+    for rows in curves:
+        pen = pen_for(rows[0].text("algorithm"))
+        label = literal(wording.method(rows[-1]))
+        fit = next(filter(is_power_law, fits.get(rows[0].key(SIZE_SCAN), [])), None)
+        if fit:
+            ends = [fit["l_min"], fit["l_max"]]
+            axes.plot(ends, [fit["tau0"] * size ** fit["z"] for size in ends], color=pen.colour,
+                      linestyle="--" if fit.flags else "-")
+            label += f", z = {wording.estimate(fit, 'z')}"
+        draw_points(axes, rows, "lx", column, pen, label, joined=not fit,
+                    doubtful=partial(doubtful_time, column=column))
+    use_size_axis(axes, values(points, "lx"))
+    axes.set_ylabel(TIME_LABELS[column])
+    # Times grow with the size, so the legend gets room at the upper left.
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high * (high / low) ** min(0.05 * len(curves), 0.4))
+    draw_legend(axes, loc="upper left")
+
+
+def time_panels(tables: Tables, column: str) -> list[Panel]:
+    fits = group((row for row in tables["scaling"] if row.text("estimator") == column), SIZE_SCAN)
+    points = (row for row in tables["tau"] if row[column] > 0)
+    return [Panel(wording.describe(rows[0], MODEL + GEOMETRY),
+                  partial(draw_times, points=rows, column=column, fits=fits))
+            for rows in group(points, MODEL + GEOMETRY).values() if varies(rows, "lx")]
+
+
+def draw_prefactors(axes: Axes, fits: Sequence[Row]) -> None:
+    for rows in group(fits, METHOD).values():
+        draw_points(axes, rows, "kappa", "tau0", pen_for(rows[0].text("algorithm")),
+                    literal(wording.method(rows[0])), joined=True)
+    axes.set(yscale="log", xlabel=r"$\kappa$", ylabel=r"$\tau_0$ (sweeps)")
+    draw_legend(axes)
+
+
+def prefactor_panels(tables: Tables) -> list[Panel]:
+    fits = (row for row in tables["scaling"] if row.text("estimator") == "tau" and is_power_law(row))
+    return [Panel(wording.geometry(rows[0]), partial(draw_prefactors, fits=rows))
+            for rows in group(fits, GEOMETRY).values()
+            if varies(rows, "kappa") and len(group(rows, MODEL)) == len(group(rows, ["kappa"]))]
+
+
+def draw_autocorrelation(axes: Axes, lags: Sequence[Row]) -> None:
+    curves = group(lags, SHAPE).values()
+    for rows, pen in zip(curves, graded_pens(len(curves))):
+        draw_points(axes, rows, "t", "c", pen, wording.shape(rows[0]))
+        axes.plot(values(rows, "t"), values(rows, "fit"), color=pen.colour)
+    axes.axhline(0, color="0.6", linewidth=0.5, zorder=0)
+    axes.set(xscale="log", xlabel="$t$ (sweeps)", ylabel="$C(t)$")
+    draw_legend(axes, loc="upper right")
+
+
+def sections(tables: Tables) -> list[Section]:
+    scans = group((row for row in tables["autocorrelation"] if row["t"] > 0), MODEL + METHOD)
+    autocorrelations = [Panel(wording.describe(rows[0], METHOD + MODEL),
+                              partial(draw_autocorrelation, lags=rows)) for rows in scans.values()]
+    return [
+        Section("Autocorrelation time against size",
+                "τ from the fit of C(t). Thick lines are τ₀ Lᶻ over the sizes that were fitted, "
+                "dashed if the fit is flagged. Thin lines join points that have no such fit.",
+                paginate("tau", time_panels(tables, "tau"))),
+        Section("Integrated autocorrelation time against size",
+                "The same for the integral of C(t). Independent samples lie twice this far apart.",
+                paginate("tau_int", time_panels(tables, "tau_int"))),
+        Section("Prefactor against κ", "τ₀ of the fits τ = τ₀ Lᶻ, each with its own z.",
+                paginate("tau0", prefactor_panels(tables))),
+        Section("Cost of an independent sample",
+                "Wall time of the updates alone, on the machine that ran the campaign.",
+                paginate("cost", time_panels(tables, "seconds_per_sample"))),
+        Section("Autocorrelation functions", "Lines are the fits A exp(−(t/τ)ᵞ).",
+                paginate("autocorrelation", autocorrelations, rows=3)),
+    ]

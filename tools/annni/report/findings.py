@@ -1,0 +1,137 @@
+"""What the tables say, and what is wrong with them, as small tables of text."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from annni.report import wording
+from annni.report.dynamics import doubtful_time
+from annni.report.tables import (MODEL, PERCOLATION_SCAN, POINT, SHAPE, SIZE_SCAN, TEMPERATURE_SCAN,
+                                 Row, Tables, group)
+
+FLAGS = {
+    "unfinished": "A job is still to finish. Run the input again.",
+    "capped": "max_sweeps cut a job short. Raise it.",
+    "short": "Too few autocorrelation times, so errors and times come out low. Raise sampling.",
+    "not-equilibrated": "The start may still show in the samples. Raise equilibration.",
+    "seeds-disagree": "Seeds differ beyond their errors. Use tempering or another algorithm.",
+    "starts-disagree": "The result depends on the start. Use tempering or another algorithm.",
+    "frozen": "The observable never changed.",
+    "ladder-gap": "Two rungs rarely swap. Add temperatures between them.",
+    "few-round-trips": "States rarely crossed the ladder. Raise sampling.",
+    "mixed-jobs": "The jobs differ in update, α or spacing.",
+    "coarse": "The samples are too far apart to resolve the time. Lower measure_every.",
+    "poor-fit": "The fitted form does not describe the data.",
+    "faster-than-power": "The time grows faster than any one power of the size.",
+    "few-sizes": "A fit needs three sizes. Add some.",
+    "not-bracketed": "The threshold or transition is not within the scan.",
+    "coarse-scan": "Too few values lie near the threshold.",
+    "no-overlap": "The energy histograms do not overlap. Add temperatures.",
+    "no-ferromagnet": "There is no ferromagnetic transition here.",
+}
+
+# The tables that carry flags, and the columns that name one of their rows.
+FLAGGED_TABLES = {
+    "observables": POINT, "tau": POINT, "wrapping": POINT, "tempering": POINT, "scaling": SIZE_SCAN,
+    "percolation": PERCOLATION_SCAN, "transitions": TEMPERATURE_SCAN,
+    "transitions_by_size": (*TEMPERATURE_SCAN, "l"),
+}
+
+
+@dataclass(frozen=True)
+class Listing:
+    heading: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+def listing(heading: str, rows: Iterable[Row], key: Sequence[str],
+            estimates: dict[str, str]) -> Listing:
+    """A table's rows: what each is, its estimates under their titles, and its flags."""
+    rows = list(rows)
+    shown = {column: title for column, title in estimates.items()
+             if any(row.has(column) for row in rows)}
+    fitted = any(row.has("l_min") for row in rows)
+
+    def cells(row: Row) -> list[str]:
+        sizes = "–".join(wording.number(row[end]) for end in ("l_min", "l_max") if row.has(end))
+        remarks = [", ".join(row.flags), row.text("advice") if row.has("advice") else ""]
+        return [wording.describe(row, key), *(wording.estimate(row, column) for column in shown),
+                *([sizes] if fitted else []), ": ".join(filter(None, remarks))]
+
+    return Listing(heading, ["", *shown.values(), *(["sizes"] if fitted else []), "flags"],
+                   [cells(row) for row in rows])
+
+
+def fastest(tables: Tables) -> Listing:
+    """For each κ and T, on the largest lattice where two algorithms have a sound time."""
+    timed = (row for row in tables["tau"]
+             if row["seconds_per_sample"] > 0 and not doubtful_time(row, "seconds_per_sample"))
+    lines = []
+    for points in group(timed, (*MODEL, "dimension")).values():
+        if rivals := [rows for rows in group(points, SHAPE).values() if len(rows) > 1]:
+            best, second, *_ = sorted(rivals[-1], key=lambda row: row["seconds_per_sample"])
+            ratio = second["seconds_per_sample"] / best["seconds_per_sample"]
+            spread = sum((row["seconds_per_sample_err"] / row["seconds_per_sample"]) ** 2
+                         for row in (best, second)) ** 0.5
+            lines.append([wording.describe(best, MODEL + SHAPE), wording.method(best),
+                          wording.estimate(best, "seconds_per_sample"), wording.method(second),
+                          wording.with_error(ratio, ratio * spread)])
+    return Listing("Fastest algorithm",
+                   ["", "fastest", "seconds per sample", "next", "times slower"], lines)
+
+
+def point_listings(tables: Tables) -> list[Listing]:
+    return [
+        listing("Observables", tables["observables"], POINT, {
+            "energy": "energy", "specific_heat": "specific heat", "abs_m": "⟨|m|⟩",
+            "susceptibility": "susceptibility", "binder": "Binder", "wavevector": "wave vector",
+            "antiphase": "antiphase"}),
+        listing("Times, in sweeps", tables["tau"], POINT, {
+            "tau": "τ", "stretch": "γ", "tau_int": "integrated τ", "cluster_size": "cluster size",
+            "acceptance": "acceptance", "seconds_per_sample": "seconds per sample"}),
+    ]
+
+
+def scan_listings(tables: Tables) -> list[Listing]:
+    fits = [row for row in tables["scaling"] if row.has("z")]
+    exponents = [
+        listing(f"Dynamic exponent of {title}",
+                (row for row in fits if row.text("estimator") == name),
+                SIZE_SCAN, {"z": "z", "tau0": "τ₀"})
+        for name, title in (("tau", "τ"), ("tau_int", "the integrated τ"))]
+    return [
+        listing("Transitions", tables["transitions"], TEMPERATURE_SCAN,
+                {"tc": "critical temperature", "nu": "ν", "binder": "Binder"}),
+        listing("Percolation thresholds", tables["percolation"], PERCOLATION_SCAN,
+                {"threshold": "threshold", "nu": "ν"}),
+        fastest(tables),
+        *exponents,
+    ]
+
+
+def flagged(tables: Tables) -> dict[str, dict[str, list[str]]]:
+    """For each flag, what carries it, and in which tables."""
+    found: dict[str, dict[str, list[str]]] = {}
+    for name, key in FLAGGED_TABLES.items():
+        for row in tables[name]:
+            for flag in row.flags:
+                names = found.setdefault(flag, {}).setdefault(wording.describe(row, key), [])
+                if name not in names:
+                    names.append(name)
+    return found
+
+
+def overview(tables: Tables) -> str:
+    points = tables["observables"]
+    if not points:
+        return "The tables hold no points."
+
+    def span(column: str) -> str:
+        low, high = (wording.number(end(row[column] for row in points)) for end in (min, max))
+        return low if low == high else f"{low} to {high}"
+
+    algorithms = ", ".join(sorted({row.text("algorithm") for row in points}))
+    samples = sum(row["samples"] for row in points if row.has("samples"))
+    return (f"{len(points):,} {'point' if len(points) == 1 else 'points'} and {samples:,.0f} "
+            f"samples: {algorithms}; κ = {span('kappa')}; T = {span('temperature')}; "
+            f"L = {span('lx')}.")

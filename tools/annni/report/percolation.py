@@ -1,0 +1,125 @@
+"""Figures of wrapping curves, their collapse, and the phase diagram."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from matplotlib.axes import Axes
+
+from annni.report import wording
+from annni.report.drawing import (Panel, Pen, Section, draw_legend, draw_points, graded_pens,
+                                  literal, mark_estimate, paginate, pen_for)
+from annni.report.tables import (PERCOLATION_SCAN, TEMPERATURE_SCAN, Row, Tables, group, values,
+                                 varies)
+
+# For each scanned parameter: its symbol, and that of its threshold.
+SYMBOLS = {False: ("T", "T_p"), True: (r"\alpha", r"\alpha^*")}
+
+
+def symbols(scan: Row) -> tuple[str, str]:
+    return SYMBOLS[scan.text("parameter") == "bond_alpha"]
+
+
+def criterion_label(scan: Row) -> str:
+    if not scan.has("q"):
+        return "wrapping probability per axis"
+    factor = "" if scan["q"] == 1 else wording.number(scan["q"])
+    return rf"$P_\mathrm{{2D}} - {factor}P_\mathrm{{none}}$"
+
+
+def draw_wrapping(axes: Axes, scan: Row, curves: Sequence[Row], sizes: Sequence[Row]) -> None:
+    by_size = group(curves, ["l"]).values()
+    for rows, pen in zip(by_size, graded_pens(len(by_size))):
+        draw_points(axes, rows, "value", "criterion", pen, wording.describe(rows[0], ["l"]),
+                    joined=True)
+    if crossings := [row["crossing"] for row in sizes if row.has("crossing")]:
+        axes.plot(crossings, [0.04] * len(crossings), "|", color="#D55E00", markersize=9,
+                  transform=axes.get_xaxis_transform(), label="crossings")
+    parameter, threshold = symbols(scan)
+    mark_estimate(axes, scan, "threshold", f"${threshold}$ = {wording.estimate(scan, 'threshold')}")
+    axes.set(xlabel=f"${parameter}$", ylabel=criterion_label(scan))
+    axes.locator_params(axis="x", nbins=5)
+    draw_legend(axes, loc="upper right")
+
+
+def draw_collapse(axes: Axes, scan: Row, curves: Sequence[Row]) -> None:
+    fitted = sorted((row for row in curves if row.has("scaled")), key=lambda row: row["scaled"])
+    if not fitted:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "no threshold was found", ha="center", transform=axes.transAxes)
+        return
+    by_size = group(curves, ["l"]).values()
+    for rows, pen in zip(by_size, graded_pens(len(by_size))):
+        draw_points(axes, rows, "scaled", "corrected", pen, wording.describe(rows[0], ["l"]),
+                    error="criterion_err")
+    axes.plot(values(fitted, "scaled"), values(fitted, "fit"), color="black", linewidth=0.7,
+              label=f"fit, ν = {wording.estimate(scan, 'nu')}")
+    parameter, threshold = symbols(scan)
+    axes.set(xlabel=rf"$({parameter} - {threshold})\,L^{{1/\nu}}$",
+             ylabel=f"{criterion_label(scan)}, corrected")
+    draw_legend(axes, loc="upper right")
+
+
+def threshold_panels(tables: Tables) -> list[Panel]:
+    curves = group(tables["percolation_collapse"], PERCOLATION_SCAN)
+    sizes = group(tables["percolation_by_size"], PERCOLATION_SCAN)
+    panels = []
+    for scan in tables["percolation"]:
+        key = scan.key(PERCOLATION_SCAN)
+        if key in curves:
+            panels += [
+                Panel(wording.describe(scan, PERCOLATION_SCAN),
+                      partial(draw_wrapping, scan=scan, curves=curves[key],
+                              sizes=sizes.get(key, []))),
+                Panel("collapse", partial(draw_collapse, scan=scan, curves=curves[key])),
+            ]
+    return panels
+
+
+def draw_thresholds(axes: Axes, scans: Sequence[Row]) -> None:
+    """T_p against κ, for each rule."""
+    for rows in group(scans, ["bonds", "bond_alpha"]).values():
+        label = "$T_p$, " + literal(wording.describe(rows[0], ["bonds", "bond_alpha"]))
+        draw_points(axes, rows, "kappa", "threshold", pen_for(rows[0].text("bonds")), label,
+                    joined=True)
+    axes.set(xlabel=r"$\kappa$", ylabel="$T$")
+
+
+def draw_phase_diagram(axes: Axes, transitions: Sequence[Row], peaks: Sequence[Row],
+                       thresholds: Sequence[Row]) -> None:
+    draw_points(axes, transitions, "kappa", "tc", Pen("black", "s"), "$T_c$", joined=True)
+    draw_points(axes, peaks, "kappa", "t_specific_heat", Pen("#888888", "^"),
+                "peak of the specific heat, largest size", joined=True)
+    draw_thresholds(axes, thresholds)
+    draw_legend(axes)
+
+
+def phase_panels(tables: Tables) -> list[Panel]:
+    transitions = [row for row in tables["transitions"] if row.has("tc")]
+    located = group(transitions, TEMPERATURE_SCAN)
+    peaks = [max(rows, key=lambda row: row["l"]) for key, rows in group(
+        (row for row in tables["transitions_by_size"] if row.has("t_specific_heat")),
+        TEMPERATURE_SCAN).items() if key not in located]
+    thresholds = [row for row in tables["percolation"]
+                  if row.has("threshold") and row.text("parameter") == "temperature"]
+    panels = []
+    for key, rows in group(transitions + peaks + thresholds, ["dimension"]).items():
+        if varies(rows, "kappa"):
+            parts = [group(part, ["dimension"]).get(key, [])
+                     for part in (transitions, peaks, thresholds)]
+            panels.append(Panel(f"{wording.number(rows[0]['dimension'])}D",
+                                partial(draw_phase_diagram, transitions=parts[0], peaks=parts[1],
+                                        thresholds=parts[2])))
+    return panels
+
+
+def sections(tables: Tables) -> list[Section]:
+    return [
+        Section("Phase diagram", "Transitions and percolation thresholds. Lines guide the eye.",
+                paginate("phase_diagram", phase_panels(tables))),
+        Section("Percolation",
+                "Left: the wrapping curves of each size, the crossings of neighbouring sizes and "
+                "the threshold. In 2D the curve is the probability that a cluster wraps in two "
+                "directions, less q times the probability that none wraps. Right: the fitted "
+                "points, less their corrections to scaling, on one curve.",
+                paginate("percolation", threshold_panels(tables), rows=3)),
+    ]

@@ -1,0 +1,73 @@
+"""Figures of the structure factor and of the spins."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+
+from annni.report import wording
+from annni.report.drawing import Panel, Section, draw_points, paginate, pen_for
+from annni.report.tables import METHOD, MODEL, SHAPE, Row, Tables, group, values, varies
+
+WAVEVECTOR_TICKS = ([math.pi * quarter / 4 for quarter in range(5)],
+                    ["0", "π/4", "π/2", "3π/4", "π"])
+# Of the map's colours, so that the empty modes of an ordered state do not use them all up.
+DECADES = 5
+
+
+def draw_structure(axes: Axes, modes: Sequence[Row]) -> None:
+    if not varies(modes, "temperature"):
+        draw_points(axes, modes, "k", "s", pen_for(modes[0].text("algorithm")), joined=True)
+        axes.set(xlabel="$k$", ylabel="$S(k)$", yscale="log")
+        axes.set_xticks(*WAVEVECTOR_TICKS)
+        return
+    temperatures, columns = np.unique(values(modes, "temperature"), return_inverse=True)
+    wavevectors, rows = np.unique(values(modes, "k"), return_inverse=True)
+    image = np.full((len(wavevectors), len(temperatures)), np.nan)
+    image[rows, columns] = values(modes, "s")
+    floor = max(np.nanmin(image), np.nanmax(image) / 10 ** DECADES)
+    mesh = axes.pcolormesh(temperatures, wavevectors, np.maximum(image, floor), norm=LogNorm(),
+                           shading="nearest", rasterized=True)
+    axes.figure.colorbar(mesh, ax=axes, label="$S(k)$")
+    axes.set(xlabel="$T$", ylabel="$k$")
+    axes.set_yticks(*WAVEVECTOR_TICKS)
+    axes.tick_params(direction="out", top=False, right=False)
+
+
+def draw_spins(axes: Axes, state: Row) -> None:
+    letters, width, height = state.text("spins"), state["width"], state["height"]
+    if len(letters) != width * height or set(letters) - set("ud"):
+        raise state.error("spins is not width × height letters u and d")
+    up = np.array([letter == "u" for letter in letters]).reshape(int(height), int(width))
+    axes.imshow(up, cmap="gray_r", vmin=-0.1, vmax=1.2, origin="lower", interpolation="none",
+                aspect="equal" if 1 / 8 <= height / width <= 8 else "auto")
+    axes.set(xticks=[], yticks=[], xlabel="$x$", ylabel="$y$")
+
+
+def spins_title(state: Row) -> str:
+    lines = (wording.describe(state, MODEL), wording.method(state),
+             f"{wording.shape(state)}, {state.text('start')} start")
+    return "\n".join(lines)
+
+
+def sections(tables: Tables) -> list[Section]:
+    scan = ("kappa", *METHOD, *SHAPE)
+    scans = group(tables["structure"], scan).values()
+    maps = [Panel(wording.describe(rows[0], scan if varies(rows, "temperature") else scan + MODEL),
+                  partial(draw_structure, modes=rows))
+            for rows in scans if any(row["s"] > 0 for row in rows)]
+    # The largest lattices come first, since they show the most.
+    states = sorted(tables["spins"], key=lambda row: (-row["lx"], row.key(MODEL)))
+    pictures = [Panel(spins_title(row), partial(draw_spins, state=row)) for row in states]
+    return [
+        Section("Structure factor",
+                "S(k) along the axial direction. The period-4 phase peaks at k = π/2.",
+                paginate("structure", maps)),
+        Section("Spins",
+                "Each point's latest state, with up spins dark. Of a large lattice a corner is "
+                "shown, and of a 3D one a plane.",
+                paginate("spins", pictures, columns=4, rows=3, height_to_width=1.25)),
+    ]
