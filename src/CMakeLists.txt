@@ -8,7 +8,8 @@ annni_module(model PUBLIC annni::support PRIVATE hwy::hwy OpenMP::OpenMP_CXX Eig
 annni_module(random PUBLIC annni::support PRIVATE hwy::hwy)
 target_include_directories(annni_random SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 
-annni_module(statistics PUBLIC annni::support PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
+annni_module(statistics PUBLIC annni::support
+             PRIVATE Boost::headers Eigen3::Eigen OpenMP::OpenMP_CXX)
 
 annni_module(clusters PUBLIC annni::model annni::random PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
 

@@ -104,7 +104,7 @@ Autocorrelation::Autocorrelation(Chains chains) {
 }
 
 void Autocorrelation::choose_window(std::int64_t samples) {
-    const Blocks whole = replicas(1);
+    const Replicas whole = replicas(1);
     const std::span<const double> c = whole[0];
     double tau = 0.5;
     // A series that alternates has a small τ_int, but its C lasts as long as this sum says.
@@ -128,9 +128,9 @@ void Autocorrelation::choose_window(std::int64_t samples) {
     integrated_.tau_int = tau_int(replicas(1)[0]);
 }
 
-Blocks Autocorrelation::replicas(int blocks) const {
-    Blocks result = products_.merged(blocks).replicas();
-    const Blocks pairs = pairs_.merged(blocks).replicas();
+Replicas Autocorrelation::replicas(int blocks) const {
+    Replicas result = products_.merged(blocks).replicas();
+    const Replicas pairs = pairs_.merged(blocks).replicas();
     for (int replica = 0; replica < result.count() && !lags_.empty(); ++replica) {
         const std::span<double> c = result[replica];
         const double variance = c[0] / pairs[replica][0];

@@ -1,15 +1,13 @@
 #include "annni/statistics/jackknife.hpp"
 
 #include <algorithm>
-#include <functional>
 
 namespace annni {
 
 Blocks Blocks::merged(int blocks) const {
     Blocks result(std::min(blocks, count_), columns_);
     for (int block = 0; block < count_; ++block) {
-        const std::span<double> target = result[block * result.count_ / count_];
-        std::ranges::transform(target, (*this)[block], target.begin(), std::plus());
+        result.add(block * result.count_ / count_, (*this)[block]);
     }
     return result;
 }
@@ -17,10 +15,11 @@ Blocks Blocks::merged(int blocks) const {
 Blocks Blocks::replicas() const {
     Blocks result(count_ + 1, columns_);
     for (int block = 0; block < count_; ++block) {
-        std::ranges::transform(result[0], (*this)[block], result[0].begin(), std::plus());
+        result.add(0, (*this)[block]);
     }
     for (int block = 0; block < count_; ++block) {
-        std::ranges::transform(result[0], (*this)[block], result[block + 1].begin(), std::minus());
+        result.add(block + 1, result[0]);
+        result.add(block + 1, (*this)[block], -1);
     }
     return result;
 }
@@ -41,6 +40,21 @@ Estimate jackknife(std::span<const double> replicas) {
     }
     const Estimate estimate{whole, std::sqrt(squares * (blocks - 1) / blocks)};
     return estimate.known() ? estimate : Estimate{};
+}
+
+Estimate jackknife(const Replicas& replicas, int column) {
+    return jackknife(on_each(replicas, [=](auto replica) { return replica[column]; }));
+}
+
+Replicas side_by_side(const std::vector<std::vector<double>>& quantities) {
+    Replicas result(static_cast<int>(quantities.front().size()),
+                    static_cast<int>(quantities.size()));
+    for (int replica = 0; replica < result.count(); ++replica) {
+        for (int column = 0; column < result.columns(); ++column) {
+            result[replica][column] = quantities[column][replica];
+        }
+    }
+    return result;
 }
 
 }  // namespace annni

@@ -25,7 +25,7 @@ class Autocorrelation {
     const IntegratedTime& integrated() const { return integrated_; }
 
     /// C at each lag, for each jackknife replica of that many blocks.
-    Blocks replicas(int blocks) const;
+    Replicas replicas(int blocks) const;
     /// τ_int of one of those replicas, with the window of the whole.
     double tau_int(std::span<const double> replica) const;
 

@@ -17,6 +17,8 @@ struct Estimate {
     double error = unknown;
 
     bool known() const { return std::isfinite(value) && std::isfinite(error); }
+    /// Whether it is more than that many errors away from 0.
+    bool exceeds(double errors) const { return std::abs(value) > errors * error; }
     friend Estimate operator*(double factor, Estimate estimate) {
         return {factor * estimate.value, std::abs(factor) * estimate.error};
     }
@@ -38,6 +40,13 @@ class Blocks {
         return std::span(sums_).subspan(at(block), columns_);
     }
 
+    /// Adds `factor` times the first columns() of the sums to one block.
+    void add(int block, std::span<const double> sums, double factor = 1) {
+        for (int column = 0; column < columns_; ++column) {
+            sums_[at(block) + column] += factor * sums[column];
+        }
+    }
+
     /// Joins neighbours, so that at most `blocks` remain.
     Blocks merged(int blocks) const;
     /// The jackknife's replicas: row 0 sums all blocks, and row 1 + b all but block b.
@@ -51,18 +60,27 @@ class Blocks {
     std::vector<double> sums_;
 };
 
+/// Quantities on the whole data in row 0, and without one block in each further row.
+using Replicas = Blocks;
+
 /// From a quantity's value on each replica, in the order of Blocks::replicas(). It is unknown if
 /// any of them is, or if there are fewer than two blocks.
 Estimate jackknife(std::span<const double> replicas);
 
-/// The same for a function of the sums.
+/// A function's value on each replica.
 template <class Function>
-Estimate jackknife(const Blocks& replicas, Function quantity) {
+std::vector<double> on_each(const Replicas& replicas, Function quantity) {
     std::vector<double> values(replicas.count());
     for (int replica = 0; replica < replicas.count(); ++replica) {
         values[replica] = quantity(replicas[replica]);
     }
-    return jackknife(values);
+    return values;
 }
+
+/// The estimate of one column.
+Estimate jackknife(const Replicas& replicas, int column);
+
+/// Makes a column of each quantity's replicas.
+Replicas side_by_side(const std::vector<std::vector<double>>& quantities);
 
 }  // namespace annni

@@ -1,0 +1,72 @@
+#include "annni/statistics/power_law.hpp"
+
+#include "annni/statistics/significance.hpp"
+
+namespace annni {
+namespace {
+
+double log_weight(AtSize datum) {
+    return std::pow(datum.quantity.value / datum.quantity.error, 2);
+}
+
+/// A straight line through the logarithms. It is linear in them, so that their resampled errors
+/// carry over exactly.
+PowerLaw fit_all_sizes(std::span<const AtSize> data) {
+    double weight = 0;
+    double mean_x = 0;
+    double mean_y = 0;
+    for (const AtSize& datum : data) {
+        weight += log_weight(datum);
+        mean_x += log_weight(datum) / weight * (std::log(datum.size) - mean_x);
+        mean_y += log_weight(datum) / weight * (std::log(datum.quantity.value) - mean_y);
+    }
+    double xx = 0;
+    double xy = 0;
+    double yy = 0;
+    for (const AtSize& datum : data) {
+        const double x = std::log(datum.size) - mean_x;
+        const double y = std::log(datum.quantity.value) - mean_y;
+        xx += log_weight(datum) * x * x;
+        xy += log_weight(datum) * x * y;
+        yy += log_weight(datum) * y * y;
+    }
+    const double slope = xy / xx;
+    const double chi2 = std::max(0.0, yy - slope * xy);
+    const int degrees = static_cast<int>(data.size()) - 2;
+    return {.exponent = {slope, 1 / std::sqrt(xx)},
+            .prefactor = std::exp(mean_y - slope * mean_x) *
+                         Estimate{1, std::sqrt(1 / weight + mean_x * mean_x / xx)},
+            .smallest_size = data.front().size,
+            .largest_size = data.back().size,
+            .chi2_dof = chi2_per_degree(chi2, degrees),
+            .acceptable = acceptable_fit(chi2, degrees)};
+}
+
+}  // namespace
+
+PowerLaw fit_power_law(std::span<const AtSize> data) {
+    const PowerLaw fit = fit_all_sizes(data);
+    return fit.acceptable || data.size() <= 3 ? fit : fit_power_law(data.subspan(1));
+}
+
+Estimate local_exponent(AtSize smaller, AtSize larger) {
+    const AtSize pair[] = {smaller, larger};
+    return fit_all_sizes(pair).exponent;
+}
+
+bool grows_faster_than_power(std::span<const AtSize> data) {
+    if (data.size() < 3) {
+        return false;
+    }
+    const Estimate first = local_exponent(data[0], data[1]);
+    const Estimate last = local_exponent(data[data.size() - 2], data.back());
+    double variance = first.error * first.error + last.error * last.error;
+    if (data.size() == 3) {
+        // The middle size raises one exponent as it lowers the other.
+        variance += 2 / log_weight(data[1]) / std::log(1.0 * data[1].size / data[0].size) /
+                    std::log(1.0 * data[2].size / data[1].size);
+    }
+    return last.value - first.value > std::max(0.3, significant_errors * std::sqrt(variance));
+}
+
+}  // namespace annni

@@ -1,0 +1,206 @@
+#include "annni/statistics/scaling_form.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "annni/statistics/curve_fit.hpp"
+#include "annni/statistics/significance.hpp"
+#include "statistics/log_odds.hpp"
+
+namespace annni {
+namespace {
+
+/// With t the parameter and l the size, both reduced to order 1, the log odds are
+///
+///     a0 + a1 u + a2 u² + a3 u³ + (shift + tilt u) l^(−ω),   u = (d + bend d²) l^y,   d = t − t_c
+enum Term { a0, a1, a2, a3, t_c, y, shift, tilt, bend, term_count };
+using Terms = std::array<double, term_count>;
+
+struct Corrections {
+    /// Moves the threshold with the size.
+    bool shift = false;
+    /// tilt and bend, which mainly change ν.
+    bool shape = false;
+    double omega = 1;
+};
+
+struct FormFit {
+    CurveFit fit;
+    Terms terms{};
+    std::array<Estimate, term_count> estimates;
+
+    bool needs(Term term) const { return estimates[term].exceeds(significant_errors); }
+    bool acceptable() const { return acceptable_fit(fit.chi2, fit.degrees_of_freedom); }
+};
+
+/// The fits of one choice of data.
+class FormFitter {
+  public:
+    FormFitter(std::vector<const ScanDatum*> data, CriticalValue critical)
+        : data_(std::move(data)), odds_(log_odds_of(data_)), exact_(critical.exact) {
+        start_[a0] = log_odds(critical.probability);
+        start_[y] = 1;
+        const auto largest = std::ranges::find(data_, data_.back()->size, &ScanDatum::size);
+        origin_ = ((*largest)->x + data_.back()->x) / 2;
+        unit_ = data_.back()->x - origin_;
+        const double low = odds_[0][largest - data_.begin()];
+        start_[a1] = (odds_[0].back() - low) / 2;
+        start_[t_c] = std::clamp((start_[a0] - low) / start_[a1] - 1, -2.0, 2.0);
+    }
+
+    std::optional<ScalingForm> result(std::span<const ScanDatum> all) const;
+
+  private:
+    double reduced_size(const ScanDatum& datum) const {
+        return 1.0 * datum.size / data_.back()->size;
+    }
+    double scaling_variable(const Terms& terms, const ScanDatum& datum, double bending) const {
+        const double distance = (datum.x - origin_) / unit_ - terms[t_c];
+        return distance * (1 + bending * distance) * std::pow(reduced_size(datum), terms[y]);
+    }
+    static double scaling_function(const Terms& terms, double u) {
+        return polynomial(std::span(terms).first(a3 + 1), u);
+    }
+    Estimate threshold(const FormFit& fit) const {
+        return {origin_ + unit_ * fit.estimates[t_c].value, unit_ * fit.estimates[t_c].error};
+    }
+    static Estimate nu(const FormFit& fit) {
+        const auto [value, error] = fit.estimates[y];
+        return value > significant_errors * error ? Estimate{1 / value, error / (value * value)}
+                                                  : Estimate{};
+    }
+
+    std::vector<Term> free_terms(Corrections corrections) const;
+    std::optional<FormFit> fit(Corrections corrections, const Terms& start) const;
+
+    std::vector<const ScanDatum*> data_;
+    Replicas odds_;
+    bool exact_;
+    double origin_ = 0;
+    double unit_ = 1;
+    Terms start_{};
+};
+
+std::vector<Term> FormFitter::free_terms(Corrections corrections) const {
+    std::vector<Term> terms = {a1, t_c, y};
+    for (const auto& [term, free] :
+         {std::pair(a0, !exact_), std::pair(a2, data_.size() >= 7),
+          std::pair(a3, data_.size() >= 9), std::pair(shift, corrections.shift),
+          std::pair(tilt, corrections.shape), std::pair(bend, corrections.shape)}) {
+        if (free) {
+            terms.push_back(term);
+        }
+    }
+    return terms;
+}
+
+std::optional<FormFit> FormFitter::fit(Corrections corrections, const Terms& start) const {
+    const std::vector<Term> free = free_terms(corrections);
+    const auto all_terms = [&](std::span<const double> parameters) {
+        Terms terms = start;
+        for (std::size_t i = 0; i < free.size(); ++i) {
+            terms[free[i]] = parameters[i];
+        }
+        return terms;
+    };
+    const Curve model = [&](std::span<const double> parameters, std::span<double> values) {
+        const Terms terms = all_terms(parameters);
+        std::ranges::transform(data_, values.begin(), [&](const ScanDatum* datum) {
+            const double u = scaling_variable(terms, *datum, terms[bend]);
+            return scaling_function(terms, u) +
+                   (terms[shift] + terms[tilt] * u) *
+                       std::pow(reduced_size(*datum), -corrections.omega);
+        });
+    };
+    std::vector<double> parameters(free.size());
+    std::ranges::transform(free, parameters.begin(), [&](Term term) { return start[term]; });
+
+    const std::optional<CurveFit> curve = fit_curve(model, parameters, odds_);
+    if (!curve || curve->degrees_of_freedom < 1) {
+        return std::nullopt;
+    }
+    FormFit result{.fit = *curve, .terms = all_terms(curve->parameters[0])};
+    for (std::size_t i = 0; i < free.size(); ++i) {
+        result.estimates[free[i]] = jackknife(curve->parameters, static_cast<int>(i));
+    }
+    return result;
+}
+
+std::optional<ScalingForm> FormFitter::result(std::span<const ScanDatum> all) const {
+    const std::optional<FormFit> plain = fit({}, start_);
+    if (!plain) {
+        return std::nullopt;
+    }
+    const auto corrected = [&](Corrections corrections) {
+        return fit(corrections, plain->terms).value_or(*plain);
+    };
+    const std::optional<FormFit> with_all = fit({true, true}, plain->terms);
+    const FormFit full = with_all ? *with_all : corrected({.shift = true});
+
+    // A correction that is not needed would only add noise. What it could hide goes into the
+    // errors.
+    Corrections kept{.shift = full.needs(shift), .shape = full.needs(tilt) || full.needs(bend)};
+    FormFit best = corrected(kept);
+    if (!best.acceptable()) {
+        kept = {.shift = true, .shape = with_all.has_value()};
+        best = full;
+    }
+    const FormFit other =
+        corrected({.shift = true, .shape = kept.shape, .omega = kept.shift ? 0.5 : 1});
+
+    ScalingForm form{.threshold = allowing_for(threshold(best), threshold(other)),
+                     .nu = allowing_for(nu(best), nu(kept.shape ? other : full)),
+                     .smallest_size = data_.front()->size,
+                     .largest_size = data_.back()->size,
+                     .chi2_dof = chi2_per_degree(best.fit.chi2, best.fit.degrees_of_freedom),
+                     .acceptable = best.acceptable(),
+                     .collapse = std::vector<ScalingForm::Collapse>(all.size())};
+    for (std::size_t i = 0; i < data_.size(); ++i) {
+        const double u = scaling_variable(best.terms, *data_[i], 0);
+        const double odds = scaling_function(best.terms, u);
+        form.collapse[data_[i] - all.data()] = {
+            .used = true,
+            .scaled = u * unit_ * std::pow(form.largest_size, best.terms[y]),
+            .corrected = from_log_odds(odds + odds_[0][i] - best.fit.values[i]),
+            .fit = from_log_odds(odds)};
+    }
+    return form;
+}
+
+/// Keeps the sizes from `smallest` on that have two data or more, if there are three such.
+std::vector<const ScanDatum*> usable_sizes(std::vector<const ScanDatum*> data, int smallest) {
+    std::map<int, int> counts;
+    for (const ScanDatum* datum : data) {
+        ++counts[datum->size];
+    }
+    std::erase_if(counts, [=](auto count) { return count.first < smallest || count.second < 2; });
+    std::erase_if(data,
+                  [&](auto datum) { return counts.size() < 3 || !counts.contains(datum->size); });
+    return data;
+}
+
+}  // namespace
+
+std::optional<ScalingForm> fit_scaling_form(std::span<const ScanDatum> data,
+                                            CriticalValue critical) {
+    std::optional<ScalingForm> least_bad;
+    for (auto smallest = data.begin(); smallest != data.end();
+         smallest = std::ranges::upper_bound(data, smallest->size, {}, &ScanDatum::size)) {
+        for (const double reach : {widest_log_odds, 2.5, 1.5}) {
+            const std::vector<const ScanDatum*> chosen =
+                usable_sizes(on_slope(data, critical.probability, reach), smallest->size);
+            std::optional<ScalingForm> form =
+                chosen.empty() ? std::nullopt : FormFitter(chosen, critical).result(data);
+            if (form && form->acceptable) {
+                return form;
+            }
+            if (form && (!least_bad || form->chi2_dof < least_bad->chi2_dof)) {
+                least_bad = std::move(form);
+            }
+        }
+    }
+    return least_bad;
+}
+
+}  // namespace annni
