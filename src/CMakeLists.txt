@@ -29,7 +29,7 @@ annni_module(farm PUBLIC annni::archive annni::campaign
              PRIVATE Boost::mpi Boost::serialization MPI::MPI_CXX OpenMP::OpenMP_CXX)
 
 annni_module(analysis PUBLIC annni::archive annni::statistics
-             PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
+             PRIVATE annni::exact OpenMP::OpenMP_CXX)
 
 add_executable(annni)
 annni_sources(annni ${CMAKE_CURRENT_SOURCE_DIR}/cli)

@@ -52,7 +52,7 @@ std::string analysis::to_string(Flags flags) {
     std::string text;
     for (std::size_t i = 0; i < flag_definitions().size(); ++i) {
         if (flags & static_cast<Flag>(i)) {
-            text += (text.empty() ? "" : ";") + flag_definitions()[i].name;
+            text.append(text.empty() ? "" : ";").append(flag_definitions()[i].name);
         }
     }
     return text;

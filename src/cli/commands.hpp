@@ -17,6 +17,8 @@ void add_status(CLI::App& app);
 void add_merge(CLI::App& app);
 
 // Results
+void add_analyze(CLI::App& app);
+void add_tau(CLI::App& app);
 
 // Exact solutions
 void add_exact(CLI::App& app);

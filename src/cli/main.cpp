@@ -30,6 +30,8 @@ ExitStatus dispatch(int argc, char** argv) {
     annni::cli::add_merge(app);
 
     // Results
+    annni::cli::add_analyze(app);
+    annni::cli::add_tau(app);
 
     // Exact solutions
     annni::cli::add_exact(app);

@@ -21,7 +21,7 @@ struct FlaggedRow {
 };
 
 struct Findings {
-    /// For the terminal: the exponents, thresholds and transitions, and a count of each flag.
+    /// For the terminal: the times, exponents, thresholds and transitions, and the flags raised.
     std::string summary;
     std::vector<FlaggedRow> flagged;
 };

@@ -1,0 +1,123 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+#include <set>
+
+#include "analysis/dynamics.hpp"
+#include "analysis/extras.hpp"
+#include "analysis/moments.hpp"
+#include "analysis/points.hpp"
+
+namespace annni::analysis {
+namespace {
+
+constexpr std::int64_t min_round_trips = 10;
+
+/// Gives the columns from `energy` to `binder_err`, and sets record.energy.
+Row thermal_averages(const PointSamples& samples, PointRecord& record) {
+    const Model model = record.point->model();
+    const Moments moments{model, record.point->shape, energy(samples.first(), model.kappa)};
+    Blocks blocks(record.blocks, Moments::sums);
+    std::vector<double> lowest(record.blocks);
+    std::vector<double> highest(record.blocks);
+    samples.visit_blocks(record.blocks, [&](int block, const Series& series, auto begin, auto end) {
+        std::array<double, Moments::sums> sums{};
+        double low = lowest[block];
+        double high = highest[block];
+        for (auto i = begin; i < end; ++i) {
+            const std::array powers = moments.of(series.samples[i]);
+            std::ranges::transform(sums, powers, sums.begin(), std::plus());
+            low = std::min(low, powers[Moments::h]);
+            high = std::max(high, powers[Moments::h]);
+        }
+        blocks.add(block, sums);
+        lowest[block] = low;
+        highest[block] = high;
+    });
+    const Replicas replicas = blocks.replicas();
+    record.energy = {.lowest = moments.energy_origin + std::ranges::min(lowest),
+                     .highest = moments.energy_origin + std::ranges::max(highest),
+                     .mean = moments.mean_energy(replicas[0]),
+                     .deviation = std::sqrt(Moments::energy_variance(replicas[0]))};
+    return moments.averages(replicas);
+}
+
+/// Gives the columns from `mean_wavevector` to `antiphase_err`.
+Row modulation_averages(const PointSamples& samples, int blocks) {
+    const Shape shape = samples.point().shape;
+    Blocks sums(blocks, 3);
+    samples.visit_blocks(blocks, [&](int block, const Series& series, auto begin, auto end) {
+        std::array<double, 3> sum{static_cast<double>(end - begin)};
+        for (auto i = begin; i < end; ++i) {
+            sum[1] += series.modulations[i].peak_mode;
+            sum[2] += antiphase(series.modulations[i], shape);
+        }
+        sums.add(block, sum);
+    });
+    const Replicas replicas = sums.replicas();
+    const auto mean = [&](int column) {
+        return jackknife(on_each(replicas, [=](auto sum) { return sum[column] / sum[0]; }));
+    };
+    return Row(2 * std::numbers::pi / shape.lx * mean(1), mean(2));
+}
+
+std::size_t distinct_seeds(const Measurements& measurements, const PointRecord& record) {
+    std::set<std::uint64_t> seeds;
+    for (const std::size_t job : record.jobs) {
+        seeds.insert(measurements.jobs[job].seed);
+    }
+    return seeds.size();
+}
+
+void report_rung(const Measurements& measurements, const PointRecord& record, Output& output) {
+    std::int64_t round_trips = 0;
+    for (const std::size_t job : record.jobs) {
+        round_trips += measurements.summary(job).round_trips;
+    }
+    Flags flags = record.flags & (Flags(Flag::unfinished) | Flag::ladder_gap);
+    flags.raise_if(round_trips < min_round_trips, Flag::few_round_trips);
+    const Row swap_rate = ratio_over_jobs(measurements, record.jobs, [](const Summary& job) {
+        return std::pair(job.swaps_accepted, job.swaps_attempted);
+    });
+    output.add("tempering", record.key(), swap_rate, round_trips, flags);
+}
+
+}  // namespace
+
+Output analyze_point(const Measurements& measurements, PointRecord& record) {
+    Output output{.subject = describe(*record.point)};
+    Dynamics dynamics;
+    Row thermal = Moments{}.averages(Replicas());
+    Row modulation(Estimate{}, Estimate{});
+    if (!record.jobs.empty()) {
+        const PointSamples samples(measurements, record.jobs);
+        dynamics = study_dynamics(measurements, record.jobs, samples);
+        record.flags |= dynamics.flags;
+        record.slowest_time = dynamics.slowest_time;
+        record.blocks = dynamics.blocks;
+        thermal = thermal_averages(samples, record);
+        if (samples.has_modulation()) {
+            modulation = modulation_averages(samples, record.blocks);
+        }
+    }
+    if (record.timed_jobs != record.jobs) {
+        dynamics = study_dynamics(measurements, record.timed_jobs,
+                                  PointSamples(measurements, record.timed_jobs));
+    }
+
+    report_times(measurements, dynamics, record, output);
+    const Estimate wavevector = report_block_sums(measurements, record, output);
+    output.add("observables", record.key(), distinct_seeds(measurements, record), record.samples,
+               thermal, wavevector, modulation, record.flags);
+    if (record.ladder) {
+        report_rung(measurements, record, output);
+    }
+    report_spins(measurements, record, output);
+    output.say(
+        record.jobs.empty() ? "no samples" : fmt::format("tau_int = {}", to_string(record.tau_int)),
+        record.time_flags);
+    return output;
+}
+
+}  // namespace annni::analysis

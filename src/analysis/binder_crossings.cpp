@@ -1,0 +1,227 @@
+#include "analysis/binder_crossings.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "analysis/scans.hpp"
+#include "annni/statistics/curve_fit.hpp"
+#include "annni/statistics/significance.hpp"
+
+namespace annni::analysis {
+namespace {
+
+/// Between the paramagnet's cumulant, 0, and any critical one.
+constexpr double paramagnetic_binder = 0.15;
+
+struct Comparison {
+    double temperature = 0;
+    const Segment* smaller = nullptr;
+    const Segment* larger = nullptr;
+    /// The larger size's cumulant, and its lead over the smaller one's.
+    double binder = 0;
+    double lead = 0;
+};
+
+std::vector<Comparison> compare_binders(const ThermalCurves& smaller, const ThermalCurves& larger) {
+    std::set<double> temperatures;
+    for (const ThermalCurves* curves : {&smaller, &larger}) {
+        for (const Segment& segment : curves->segments) {
+            temperatures.insert(segment.grid().begin(), segment.grid().end());
+        }
+    }
+    std::vector<Comparison> comparisons;
+    for (const double temperature : temperatures) {
+        Comparison here{temperature, smaller.segment_at(temperature),
+                        larger.segment_at(temperature)};
+        if (here.smaller != nullptr && here.larger != nullptr) {
+            here.binder = here.larger->curve(&Moments::binder)(temperature).front();
+            here.lead = here.binder - here.smaller->curve(&Moments::binder)(temperature).front();
+            if (std::isfinite(here.lead)) {
+                comparisons.push_back(here);
+            }
+        }
+    }
+    return comparisons;
+}
+
+std::string where_to_scan(const Comparison& coldest, const Comparison& hottest) {
+    if (hottest.lead >= 0 && hottest.binder > paramagnetic_binder) {
+        return fmt::format("scan temperature above {:.6g}", hottest.temperature);
+    }
+    if (coldest.lead < 0 || coldest.binder < paramagnetic_binder) {
+        return fmt::format("scan temperature below {:.6g}", coldest.temperature);
+    }
+    return "raise sampling; the crossing is lost in the noise";
+}
+
+struct BinderCurve {
+    int size = 0;
+    const Segment* segment = nullptr;
+};
+
+struct BinderFit {
+    enum Parameter { tc_shift, critical_binder, correction };
+
+    /// On each replica.
+    std::vector<double> tc;
+    CurveFit fit;
+
+    bool acceptable() const { return acceptable_fit(fit.chi2, fit.degrees_of_freedom); }
+};
+
+/// Repeats a fit that is linear in T until T stays put. Without `omega` there is no correction.
+std::optional<BinderFit> fit_common_binder(std::span<const BinderCurve> curves, double tc,
+                                           std::optional<double> omega) {
+    for (int iteration = 0; iteration < 20; ++iteration) {
+        std::vector<std::vector<double>> binders;
+        std::vector<double> slopes;
+        for (const auto& [size, segment] : curves) {
+            if (!segment->covers(tc)) {
+                return std::nullopt;
+            }
+            const NoisyCurve binder = segment->curve(&Moments::binder);
+            binders.push_back(binder(tc));
+            slopes.push_back(derivative(binder, segment->small_step())(tc).front());
+        }
+        const Curve model = [&](std::span<const double> parameters, std::span<double> values) {
+            for (std::size_t i = 0; i < curves.size(); ++i) {
+                values[i] =
+                    parameters[BinderFit::critical_binder] -
+                    slopes[i] * parameters[BinderFit::tc_shift] +
+                    (omega ? parameters[BinderFit::correction] * std::pow(curves[i].size, -*omega)
+                           : 0);
+            }
+        };
+        const auto fit =
+            fit_curve(model, std::vector<double>(omega ? 3 : 2), side_by_side(binders));
+        if (!fit) {
+            return std::nullopt;
+        }
+        const Estimate shift = jackknife(fit->parameters, BinderFit::tc_shift);
+        if (!shift.exceeds(0.01)) {
+            return BinderFit{
+                on_each(fit->parameters,
+                        [=](auto replica) { return tc + replica[BinderFit::tc_shift]; }),
+                *fit};
+        }
+        tc += shift.value;
+    }
+    return std::nullopt;
+}
+
+/// From −dU/dT ∝ L^(1/ν) at T_c.
+Estimate nu_from_slopes(std::span<const BinderCurve> curves, std::span<const double> tc) {
+    std::vector<std::vector<double>> log_slopes;
+    for (const auto& [size, segment] : curves) {
+        const double step = segment->small_step();
+        std::vector<double> slopes =
+            values_at(derivative(segment->curve(&Moments::binder), step), tc, step);
+        std::ranges::transform(slopes, slopes.begin(),
+                               [](double slope) { return std::log(-slope); });
+        log_slopes.push_back(std::move(slopes));
+    }
+    const Curve line = [&](std::span<const double> parameters, std::span<double> values) {
+        std::ranges::transform(curves, values.begin(), [&](BinderCurve curve) {
+            return parameters[0] + std::log(curve.size) / parameters[1];
+        });
+    };
+    const std::optional<CurveFit> fit = fit_curve(line, {0, 1}, side_by_side(log_slopes));
+    const Estimate nu = fit ? jackknife(fit->parameters, 1) : Estimate{};
+    // The smallest size carries the largest correction to scaling.
+    const Estimate without_smallest =
+        curves.size() > 2 ? nu_from_slopes(curves.subspan(1), tc) : Estimate{};
+    if (fit && !acceptable_fit(fit->chi2, fit->degrees_of_freedom) && curves.size() > min_sizes) {
+        return without_smallest;
+    }
+    return nu.value > significant_errors * nu.error ? allowing_for(nu, without_smallest)
+                                                    : Estimate{};
+}
+
+Transition fit_sizes(std::span<const BinderCurve> curves, double omega, double crossing) {
+    const std::optional<BinderFit> plain = fit_common_binder(curves, crossing, std::nullopt);
+    const std::optional<BinderFit> corrected = fit_common_binder(curves, crossing, omega);
+    // A correction that is not needed would only add noise. What it could hide goes into the
+    // errors.
+    const bool needs_correction =
+        corrected &&
+        (!plain || !plain->acceptable() ||
+         jackknife(corrected->fit.parameters, BinderFit::correction).exceeds(significant_errors));
+    const std::optional<BinderFit>& best = needs_correction ? corrected : plain;
+    if ((!best || !best->acceptable()) && curves.size() > min_sizes) {
+        return fit_sizes(curves.subspan(1), omega, crossing);
+    }
+    if (!best) {
+        return {.flags = Flag::not_bracketed};
+    }
+    const auto binder = [](const BinderFit& fit) {
+        return jackknife(fit.fit.parameters, BinderFit::critical_binder);
+    };
+    const BinderFit& other = corrected ? *corrected : *best;
+    Transition transition{
+        .tc = allowing_for(jackknife(best->tc), jackknife(other.tc)),
+        .nu = nu_from_slopes(curves, best->tc),
+        .binder = allowing_for(binder(*best), binder(other)),
+        .smallest_size = curves.front().size,
+        .largest_size = curves.back().size,
+        .chi2_dof = chi2_per_degree(best->fit.chi2, best->fit.degrees_of_freedom)};
+    transition.flags.raise_if(!best->acceptable(), Flag::poor_fit);
+    transition.flags.raise_if(curves.size() < min_sizes, Flag::few_sizes);
+    return transition;
+}
+
+}  // namespace
+
+Crossing binder_crossing(const ThermalCurves& smaller, const ThermalCurves& larger) {
+    const std::vector<Comparison> comparisons = compare_binders(smaller, larger);
+    if (comparisons.empty()) {
+        return {.flags = Flag::not_bracketed, .advice = "scan the same temperatures at every size"};
+    }
+    // Deep in either phase the curves cross by chance. The true crossing has the most lead below
+    // it.
+    std::size_t above = 0;
+    double sum = 0;
+    double best_sum = 0;
+    for (std::size_t i = 0; i < comparisons.size(); ++i) {
+        sum += comparisons[i].lead;
+        if (sum >= best_sum) {
+            best_sum = sum;
+            above = i + 1;
+        }
+    }
+    if (above > 0 && above < comparisons.size() &&
+        comparisons[above - 1].binder > paramagnetic_binder) {
+        const Comparison& cold = comparisons[above - 1];
+        const Comparison& hot = comparisons[above];
+        if (cold.smaller != hot.smaller || cold.larger != hot.larger) {
+            return {.flags = Flag::no_overlap,
+                    .advice = fmt::format("add temperatures between {:.6g} and {:.6g} at L = {}",
+                                          cold.temperature, hot.temperature,
+                                          cold.larger != hot.larger ? larger.size : smaller.size)};
+        }
+        const NoisyCurve binder = cold.larger->curve(&Moments::binder);
+        const double step = cold.larger->small_step();
+        const std::vector<double> crossing =
+            find_zero(difference(binder, cold.smaller->curve(&Moments::binder)), cold.temperature,
+                      hot.temperature, step);
+        if (!crossing.empty()) {
+            return {jackknife(crossing), jackknife(values_at(binder, crossing, step))};
+        }
+    }
+    return {.flags = Flag::not_bracketed,
+            .advice = where_to_scan(comparisons.front(), comparisons.back())};
+}
+
+Transition fit_transition(std::span<const ThermalCurves> sizes, int dimension, double crossing) {
+    std::vector<BinderCurve> curves;
+    for (const ThermalCurves& size : sizes) {
+        if (const Segment* segment = size.segment_at(crossing)) {
+            curves.push_back({size.size, segment});
+        }
+    }
+    // The Ising class: 7/4 from the analytic background in 2D, the leading irrelevant field in 3D.
+    return fit_sizes(curves, dimension == 2 ? 1.75 : 0.83, crossing);
+}
+
+}  // namespace annni::analysis

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "analysis/point_samples.hpp"
+#include "analysis/points.hpp"
+#include "annni/statistics/relaxation.hpp"
+
+namespace annni::analysis {
+
+/// How fast a point's chains forget, and whether they can be trusted. Times are in samples.
+struct Dynamics {
+    Observable observable = Observable::abs_m;
+    Relaxation relaxation;
+    Estimate tau_int_wavevector;
+    double slowest_time = 0.5;
+    int blocks = 0;
+    Flags flags;
+};
+
+/// `samples` are those of `jobs`.
+Dynamics study_dynamics(const Measurements& measurements, const std::vector<std::size_t>& jobs,
+                        const PointSamples& samples);
+
+/// Sets the record's times, flags it if it was equilibrated too briefly for them, and adds its
+/// rows of tau.csv and autocorrelation.csv.
+void report_times(const Measurements& measurements, const Dynamics& dynamics, PointRecord& record,
+                  Output& output);
+
+}  // namespace annni::analysis

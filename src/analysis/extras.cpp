@@ -1,0 +1,145 @@
+#include "analysis/extras.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <numbers>
+
+namespace annni::analysis {
+namespace {
+
+/// Keeps a field below the 131072 letters that Python's csv module reads.
+constexpr int max_picture_side = 256;
+
+/// Some columns of the block sums of several jobs, end to end. Column 0 counts the samples.
+class Pool {
+  public:
+    void append(const BlockSums& sums, int first_column, int columns) {
+        columns_ = columns + 1;
+        for (int block = 0; block < sums.blocks(); ++block) {
+            const std::int64_t length = sums.block_length.value;
+            rows_.push_back(std::min(length, sums.samples.value - block * length));
+            const auto first = sums.sums.begin() + block * sums.columns + first_column;
+            rows_.insert(rows_.end(), first, first + columns);
+        }
+    }
+
+    Blocks blocks(int most) const {
+        const std::int64_t count = std::ssize(rows_) / columns_;
+        Blocks result(static_cast<int>(std::min<std::int64_t>(most, count)), columns_);
+        for (std::int64_t row = 0; row < count; ++row) {
+            result.add(static_cast<int>(row * result.count() / count),
+                       std::span(rows_).subspan(row * columns_, columns_));
+        }
+        return result;
+    }
+
+  private:
+    int columns_ = 1;
+    std::vector<double> rows_;
+};
+
+Estimate pooled_mean(const Replicas& replicas, int column) {
+    return jackknife(on_each(replicas, [=](auto sums) { return sums[column + 1] / sums[0]; }));
+}
+
+Row wrapping_columns(const Replicas& replicas, int dimension) {
+    using enum PercolationColumn;
+    const auto mean = [&](PercolationColumn column, int needed_dimension = 1) {
+        return dimension < needed_dimension ? Estimate{}
+                                            : pooled_mean(replicas, static_cast<int>(column));
+    };
+    return Row(mean(wrap_x), mean(wrap_y, 2), mean(wrap_z, 3), mean(wrap_any), mean(wrap_2d, 2),
+               mean(wrap_3d, 3), mean(largest_cluster), mean(mean_cluster));
+}
+
+Blocks threshold_sums(const Blocks& pooled, int dimension) {
+    using enum PercolationColumn;
+    Blocks result(pooled.count(), Wrapping::sums);
+    for (int block = 0; block < pooled.count(); ++block) {
+        const auto sum = [&](auto column) { return pooled[block][static_cast<int>(column) + 1]; };
+        result.add(block, std::array{pooled[block][0], sum(wrap_any), sum(wrap_2d),
+                                     (sum(wrap_x) + sum(wrap_y) + sum(wrap_z)) / dimension});
+    }
+    return result;
+}
+
+/// The top of the parabola through the highest S and its neighbours, as a mode number.
+double peak_position(std::span<const double> s, int lx) {
+    const int peak = static_cast<int>(std::ranges::max_element(s) - s.begin());
+    // S is even about k = 0 and k = π.
+    const double left = s[std::abs(peak - 1)];
+    const double right = s[std::min(peak + 1, lx - peak - 1)];
+    return peak + (right - left) / (2 * (2 * s[peak] - left - right));
+}
+
+Estimate report_structure(const Replicas& replicas, const PointRecord& record, Output& output) {
+    const int lx = record.point->shape.lx;
+    const double spacing = 2 * std::numbers::pi / lx;
+    const Row key = record.key();
+    for (int mode = 0; mode < replicas.columns() - 1; ++mode) {
+        output.add("structure", key, mode * spacing, pooled_mean(replicas, mode));
+    }
+    return spacing * jackknife(on_each(
+                         replicas, [=](auto sums) { return peak_position(sums.subspan(1), lx); }));
+}
+
+}  // namespace
+
+Estimate report_block_sums(const Measurements& measurements, PointRecord& record, Output& output) {
+    std::map<std::pair<BondRule, std::optional<double>>, Pool> bond_sets;
+    std::optional<Pool> structure;
+    for (const std::size_t index : record.jobs) {
+        const Extras& extras = measurements.jobs[index].extras;
+        const BlockLayout layout(measurements.jobs[index]);
+        const BlockSums sums = layout.columns() > 0 ? measurements.block_sums(index) : BlockSums{};
+        for (int set = 0; extras.percolation && set < layout.bond_sets; ++set) {
+            const auto bond_alpha = extras.percolation == BondRule::nearest
+                                        ? std::optional(extras.bond_alpha[set])
+                                        : std::nullopt;
+            bond_sets[{*extras.percolation, bond_alpha}].append(
+                sums, layout.percolation(set, PercolationColumn::wrap_x), percolation_columns);
+        }
+        if (layout.modes > 0) {
+            (structure ? *structure : structure.emplace())
+                .append(sums, layout.structure(0), layout.modes);
+        }
+    }
+
+    const int dimension = record.point->shape.dimension();
+    for (const auto& [bonds, pool] : bond_sets) {
+        const Blocks blocks = pool.blocks(record.blocks);
+        output.add("wrapping", record.key(), to_string(bonds.first), bonds.second,
+                   wrapping_columns(blocks.replicas(), dimension), record.flags);
+        record.wrapping.push_back({bonds.first, bonds.second, threshold_sums(blocks, dimension)});
+    }
+    return structure ? report_structure(structure->blocks(record.blocks).replicas(), record, output)
+                     : Estimate{};
+}
+
+void report_spins(const Measurements& measurements, const PointRecord& record, Output& output) {
+    const Shape shape = record.point->shape;
+    const int width = std::min(shape.lx, max_picture_side);
+    const int height = std::min(shape.ly, max_picture_side);
+    std::optional<Start> shown;
+    for (const std::size_t index : record.jobs) {
+        const Job& job = measurements.jobs[index];
+        if (shown == job.start) {
+            continue;
+        }
+        shown = job.start;
+        const std::vector<std::uint8_t> packed = measurements.packed_spins(index);
+        if (packed.empty()) {
+            continue;
+        }
+        std::string letters;
+        for (int y = 0; y < height; ++y) {
+            for (int site = y * shape.lx; site < y * shape.lx + width; ++site) {
+                letters += (packed[site / 8] >> (site % 8) & 1) != 0 ? 'u' : 'd';
+            }
+        }
+        output.add("spins", record.key(), to_string(job.start), job.seed, width, height, letters);
+    }
+}
+
+}  // namespace annni::analysis

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "analysis/points.hpp"
+
+namespace annni::analysis {
+
+/// Adds a point's rows of wrapping.csv and structure.csv, and sets record.wrapping. Gives the wave
+/// vector at which S(k) peaks.
+Estimate report_block_sums(const Measurements& measurements, PointRecord& record, Output& output);
+
+/// Adds its rows of spins.csv.
+void report_spins(const Measurements& measurements, const PointRecord& record, Output& output);
+
+}  // namespace annni::analysis

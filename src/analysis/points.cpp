@@ -1,0 +1,128 @@
+#include "analysis/points.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <tuple>
+
+#include "annni/statistics/chains.hpp"
+
+namespace annni::analysis {
+namespace {
+
+constexpr double min_swap_rate = 0.05;
+
+void add_job(PointRecord& record, const Measurements& measurements, std::size_t job) {
+    const Summary summary = measurements.summary(job);
+    const bool capped = summary.preparation_capped || summary.sampling_capped;
+    record.flags.raise_if(summary.phase != Phase::finished, Flag::unfinished);
+    record.flags.raise_if(capped, Flag::capped);
+    record.flags.raise_if(summary.preparation_capped, Flag::not_equilibrated);
+    record.critical |= measurements.jobs[job].critical;
+    if (summary.samples.value > 0) {
+        record.jobs.push_back(job);
+        record.samples += summary.samples.value;
+    }
+}
+
+void choose_timed_jobs(PointRecord& record, const Measurements& measurements) {
+    struct Kind {
+        std::vector<std::size_t> jobs;
+        std::int64_t samples = 0;
+    };
+    std::map<std::tuple<std::string_view, double, Steps>, Kind> kinds;
+    for (const std::size_t job : record.jobs) {
+        const Summary summary = measurements.summary(job);
+        Kind& kind =
+            kinds[{measurements.jobs[job].chosen, summary.alpha_used, summary.steps_per_sample}];
+        kind.jobs.push_back(job);
+        kind.samples += summary.samples.value;
+    }
+    const auto largest =
+        std::ranges::max_element(kinds, {}, [](const auto& kind) { return kind.second.samples; });
+    if (largest != kinds.end()) {
+        const auto& [chosen, alpha_used, spacing] = largest->first;
+        record.timed_jobs = largest->second.jobs;
+        record.chosen = chosen;
+        record.alpha_used = alpha_used > 0 ? alpha_used : unknown;
+    }
+    record.flags.raise_if(kinds.size() > 1, Flag::mixed_jobs);
+}
+
+bool rarely_swaps(const PointRecord& record, const Measurements& measurements) {
+    std::int64_t attempted = 0;
+    std::int64_t accepted = 0;
+    for (const std::size_t job : record.jobs) {
+        attempted += measurements.summary(job).swaps_attempted;
+        accepted += measurements.summary(job).swaps_accepted;
+    }
+    return accepted < min_swap_rate * attempted;
+}
+
+/// Numbers the ladders, and flags every rung of one that has a gap.
+void mark_ladders(std::vector<PointRecord>& records, const Measurements& measurements) {
+    using LadderKey = std::tuple<int, std::string_view, double, Shape, std::optional<double>>;
+    std::map<std::vector<double>, int> numbers;
+    std::map<LadderKey, std::vector<PointRecord*>> ladders;
+    for (PointRecord& record : records) {
+        if (const Point& point = *record.point; !point.ladder.empty()) {
+            const int number =
+                numbers.try_emplace(point.ladder, static_cast<int>(numbers.size()) + 1)
+                    .first->second;
+            record.ladder = number;
+            ladders[{number, point.algorithm, point.kappa, point.shape, point.alpha}].push_back(
+                &record);
+        }
+    }
+    for (const auto& [key, rungs] : ladders) {
+        const bool gap = std::ranges::any_of(
+            rungs, [&](const PointRecord* rung) { return rarely_swaps(*rung, measurements); });
+        for (PointRecord* rung : rungs) {
+            rung->flags.raise_if(gap, Flag::ladder_gap);
+        }
+    }
+}
+
+}  // namespace
+
+Row PointRecord::key() const {
+    return Row(point->algorithm, point->kappa, point->temperature, point->shape.lx, point->shape.ly,
+               point->shape.lz, point->alpha, ladder, chosen, alpha_used);
+}
+
+std::vector<PointRecord> group_into_points(const Measurements& measurements) {
+    std::vector<PointRecord> records;
+    for (std::size_t index = 0; index < measurements.jobs.size(); ++index) {
+        const Job& job = measurements.jobs[index];
+        if (records.empty() || *records.back().point != job.point) {
+            records.push_back({.point = &job.point, .chosen = job.chosen});
+        }
+        add_job(records.back(), measurements, index);
+    }
+    // Archives that started with different tables of T_c differ in its last digits.
+    std::map<double, double> critical_temperatures;
+    for (PointRecord& record : records) {
+        choose_timed_jobs(record, measurements);
+        const auto [kappa, temperature] = record.point->model();
+        record.scan_temperature =
+            record.critical ? critical_temperatures.try_emplace(kappa, temperature).first->second
+                            : temperature;
+    }
+    mark_ladders(records, measurements);
+    return records;
+}
+
+Row ratio_over_jobs(
+    const Measurements& measurements, const std::vector<std::size_t>& jobs,
+    const std::function<std::pair<double, double>(const Summary&)>& top_and_bottom) {
+    Blocks sums(static_cast<int>(std::min<std::size_t>(jobs.size(), finest_blocks)), 2);
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
+        const auto [top, bottom] = top_and_bottom(measurements.summary(jobs[i]));
+        sums.add(static_cast<int>(i % sums.count()), std::array{top, bottom});
+    }
+    const std::vector<double> ratios =
+        on_each(sums.replicas(), [](auto sum) { return sum[0] / sum[1]; });
+    return Row(ratios.front(), jackknife(ratios).error);
+}
+
+}  // namespace annni::analysis

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <compare>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis/output.hpp"
+#include "analysis/points.hpp"
+
+namespace annni::analysis {
+
+/// What lattices of one shape and different sizes share.
+struct Geometry {
+    int dimension = 1;
+    std::optional<double> aspect;
+    std::optional<double> aspect_z;
+
+    explicit Geometry(Shape shape);
+    Row key() const { return Row(dimension, aspect, aspect_z); }
+    auto operator<=>(const Geometry&) const = default;
+};
+
+/// For the summary: "2D", or "2D, aspect 8".
+std::string describe(const Geometry& geometry);
+
+/// The columns `l_min`, `l_max` and `chi2_dof`. A size of 0 means that there is no fit.
+inline Row fit_range(int smallest_size, int largest_size, double chi2_dof) {
+    return smallest_size > 0 ? Row(smallest_size, largest_size, chi2_dof)
+                             : Row(unknown, unknown, unknown);
+}
+
+/// A fit over sizes needs this many to be tested.
+inline constexpr std::size_t min_sizes = 3;
+
+/// The blocks that a scan's points share: at most 32, and no more than any point allows. Each
+/// replica leaves out the same block of every point, which keeps their correlations.
+inline constexpr int max_scan_blocks = 32;
+/// A point with fewer blocks has hardly started, and stays out of the scans.
+inline constexpr int min_scan_blocks = 8;
+
+/// Calls report(key, scan) for each of the scans, as TableFolder::fill() does.
+template <class Key, class Scan, class Report>
+void fill_with_scans(TableFolder& folder, std::string_view heading,
+                     const std::map<Key, Scan>& scans, Report report) {
+    std::vector<const std::pair<const Key, Scan>*> list;
+    list.reserve(scans.size());
+    for (const auto& scan : scans) {
+        list.push_back(&scan);
+    }
+    folder.fill(heading, list.size(),
+                [&](std::size_t i) { return report(list[i]->first, list[i]->second); });
+}
+
+/// Writes scaling.csv and scaling_by_size.csv.
+void report_size_scans(const std::vector<PointRecord>& records, TableFolder& folder);
+
+/// Writes percolation.csv, percolation_by_size.csv and percolation_collapse.csv.
+void report_percolation_scans(const std::vector<PointRecord>& records, TableFolder& folder);
+
+/// Writes transitions.csv, transitions_by_size.csv and reweighted.csv. Reads the samples again,
+/// one point at a time.
+void report_temperature_scans(const Measurements& measurements,
+                              const std::vector<PointRecord>& records, TableFolder& folder);
+
+}  // namespace annni::analysis
