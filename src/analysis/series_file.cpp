@@ -129,15 +129,15 @@ std::vector<double> series_in(std::string_view text, std::string_view name,
         split_fields(line.text(), layout.separator, fields);
         if (fields.size() != layout.columns.size()) {
             throw InputError(fmt::format(
-                "{}:{}: {} has {} fields, and other rows have {}; correct the line, or "
+                "{}:{}: {} has a field count of {}, and other rows {}; correct the line, or "
                 "start it with #",
                 name, line.number(), in_quotes(line.text()), fields.size(), layout.columns.size()));
         }
         const auto refusal = [&](std::size_t column) {
-            return InputError(fmt::format(
-                "{}:{}: {} in column {} is not a finite number; correct the line, or start it "
-                "with #",
-                name, line.number(), in_quotes(fields[column]), column + 1));
+            return InputError(
+                fmt::format("{}:{}: {} in column {} is not a finite number like -1234.5; correct "
+                            "the line, or start it with #",
+                            name, line.number(), in_quotes(fields[column]), column + 1));
         };
         const std::optional<double> value = field_number(fields[chosen]);
         if (!value) {

@@ -125,14 +125,36 @@ std::vector<SeriesLayout::Column> classify_columns(Lines body, char separator) {
     return columns;
 }
 
-/// The header is the line above the data, or above a line of "(units)", or else the last comment.
-std::vector<std::string> find_names(Lines above, std::string_view comment,
-                                    const SeriesLayout& layout) {
-    const auto is_unit = [](std::string_view field) {
-        return field.empty() || field.starts_with('(') || field.starts_with('[');
+/// Units are in brackets, or else stand under a full header that has the column asked for.
+bool ends_with_units(Lines above, char separator, const std::optional<std::string>& column) {
+    if (above.size() < 2) {
+        return false;
+    }
+    const auto is_bracketed = [](std::string_view field) {
+        return field.empty() || field == "-" || field.starts_with('(') || field.starts_with('[');
     };
-    if (!above.empty() &&
-        std::ranges::all_of(fields_of(above.back().text(), layout.separator), is_unit)) {
+    const Fields upper = fields_of(above[above.size() - 2].text(), separator);
+    const Fields lower = fields_of(above.back().text(), separator);
+    return std::ranges::all_of(lower, is_bracketed) ||
+           (column && separator != ' ' && upper.size() == lower.size() &&
+            std::ranges::count(upper, "") == 0 && std::ranges::count(upper, *column) > 0 &&
+            std::ranges::count(lower, *column) == 0);
+}
+
+/// "about 0.16" is a spoiled sample, where "T = 2.27" or "run 7" is a title.
+bool is_spoiled_number(std::string_view field) {
+    const Fields words = fields_of(field, ' ');
+    return field.find_first_of("=:") == std::string_view::npos &&
+           std::ranges::any_of(words, [](std::string_view word) {
+               return word.find_first_of(".,") != std::string_view::npos && is_numeric(word);
+           });
+}
+
+/// The header is the line above the data, or above a line of units, or else the last comment.
+std::vector<std::string> find_names(Lines above, std::string_view comment,
+                                    const SeriesLayout& layout,
+                                    const std::optional<std::string>& column) {
+    if (ends_with_units(above, layout.separator, column)) {
         above = above.first(above.size() - 1);
     }
     for (const std::string_view header : {above.empty() ? "" : above.back().text(), comment}) {
@@ -156,9 +178,10 @@ bool ContentLines::next() {
         rest_.remove_prefix(std::min(end + 1, rest_.size()));
         ++number_;
 
-        // Spreadsheets write an empty row as its separators, and a failed formula as #N/A.
+        // Spreadsheets write an empty row as its separators, and a failed formula as #N/A. A lone
+        // "" is how pandas writes a missing value.
         const std::string_view line = trim(text_);
-        if (line.find_first_not_of(",;\"\t ") == std::string_view::npos) {
+        if (line.find_first_not_of(",;\"\t ") == std::string_view::npos && line != "\"\"") {
             continue;
         }
         if ((line[0] == '#' && !is_number_or_gap(line)) || line[0] == '%' || line[0] == '@' ||
@@ -243,13 +266,17 @@ SeriesLayout find_layout(std::string_view text, std::string_view name,
     // A damaged first row counts as data, to be refused, rather than as a title, to be skipped.
     const auto first = std::ranges::find_if(lines, [&](const ContentLines& line) {
         const Fields fields = fields_of(line.text(), layout.separator);
+        if (layout.columns.size() == 1 && &line != lines.data() &&
+            (fields == Fields{""} || is_spoiled_number(line.text()))) {
+            return true;
+        }
         return fields.size() == layout.columns.size()
                    ? is_number_or_gap(fields[leading])
                    : std::ranges::all_of(fields, is_number_or_gap);
     });
     const ContentLines& start = first == lines.end() ? body.front() : *first;
     layout.first_line = start.number();
-    layout.names = find_names(Lines(lines.data(), &start), start.comment(), layout);
+    layout.names = find_names(Lines(lines.data(), &start), start.comment(), layout, column);
     return layout;
 }
 

@@ -15,7 +15,7 @@ namespace {
 
 using namespace input;
 
-constexpr std::size_t max_input_bytes = std::size_t{1} << 20;
+constexpr std::size_t max_input_bytes = 512 * 1024;
 constexpr double max_jobs = 1e6;
 constexpr std::size_t max_warnings = 20;
 

@@ -33,6 +33,13 @@ std::string plain_spelling(std::string_view text) {
     for (const char* minus : {"−", "–", "‐", "‑"}) {
         plain = replace_all(plain, minus, "-");
     }
+    if (plain.find('\xEF') != std::string::npos) {
+        // East Asian keyboards type the full-width forms of "+,-./0123456789", from U+FF0B on.
+        for (char letter = '+'; letter <= '9'; ++letter) {
+            const std::string wide = {'\xEF', '\xBC', static_cast<char>(letter + 0x60)};
+            plain = replace_all(plain, wide, {&letter, 1});
+        }
+    }
     if (plain.starts_with('+') && !plain.starts_with("+-")) {
         plain.erase(0, 1);
     }

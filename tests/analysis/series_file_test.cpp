@@ -28,9 +28,10 @@ TEST_CASE("a series reads alike however its file is laid out") {
 
 TEST_CASE("a column is chosen by its name, in any case, or by its number") {
     const std::vector<double> second = {7, 2, 9, 4};
-    for (const char* text : {"e,M\n3,7\n1,2\n8,9\n2,4\n", "# run 5\n# e m\n3 7\n1 2\n8 9\n2 4\n",
-                             "m run\n\"e x\" m\n(J) (1)\n3 7\n1 2\n8 9\n2 4\n",
-                             "e\tm\n# tuned\n3\t7\nnan\t2\n8\t9\n2\t4\n"}) {
+    for (const char* text :
+         {"e,M\n3,7\n1,2\n8,9\n2,4\n", "e;m\nJ;T\n3;7\n1;2\n8;9\n2;4\n",
+          "# run 5\n# e m\n3 7\n1 2\n8 9\n2 4\n", "m run\n\"e x\" m\n(J) (1)\n3 7\n1 2\n8 9\n2 4\n",
+          "e\tm\n# tuned\n3\t7\nnan\t2\n8\t9\n2\t4\n"}) {
         INFO(text);
         CHECK(parse_series(text, "f", "m") == second);
         CHECK(parse_series(text, "f", "2") == second);
@@ -43,9 +44,12 @@ TEST_CASE("a series that is damaged or ambiguous is refused with its line and th
     };
     CHECK_THROWS_WITH(read(""), Contains("no column holds numbers"));
     CHECK_THROWS_WITH(read("nan\n1\n3\n2\n"), Contains("f:1: \"nan\""));
+    CHECK_THROWS_WITH(read("m\nabout 0.1\n3\n2\n7\n"), Contains("f:2: \"about 0.1\""));
+    CHECK_THROWS_WITH(read("m\n\"\"\n3\n2\n7\n"), Contains("f:2: \"\" in column 1"));
     CHECK_THROWS_WITH(read("1\n#N/A\n3\n2\n"), Contains("f:2: \"#N/A\""));
     CHECK_THROWS_WITH(read("t,m\n1,\n2,.5\n3,.1\n4,.7\n", "m"), Contains("f:2: \"\" in column 2"));
-    CHECK_THROWS_WITH(read("1 5\n2 3\n3 4\n4 4\n5", "2"), Contains("f:5: \"5\" has 1 fields"));
+    CHECK_THROWS_WITH(read("1 5\n2 3\n3 4\n4 4\n5", "2"),
+                      Contains("f:5: \"5\" has a field count of 1"));
     CHECK_THROWS_WITH(read("1;5\n2;3\n3;4\n4;1\nTotal;13\n", "2"), Contains("f:5: \"Total\""));
     CHECK_THROWS_WITH(read("1,5\n2,3\n7,4\n"), Contains("decimal comma or two columns"));
     CHECK_THROWS_WITH(read("a;1,500\nb;987\nc;2,250\n"), Contains("separate thousands"));

@@ -59,10 +59,10 @@ def test_bad_input_exits_2_with_the_place_and_the_remedy(tmp_path):
 
 
 @pytest.mark.parametrize("text", [
-    "seed: " + "[" * 1_000_000,
-    "seed: " + "{" * 1_000_000,
-    "seed: [" + "1," * 500_000 + "x]",
-    "scans: [" + "{}," * 340_000 + "]",
+    "seed: " + "[" * 500_000,
+    "seed: " + "{" * 500_000,
+    "seed: [" + "1," * 250_000 + "x]",
+    "scans: [" + "{}," * 170_000 + "]",
     "seed: {from: 1, to: 1e6}",
     "#" * 5_000_000,
 ], ids=["brackets", "braces", "items", "scans", "jobs", "bytes"])

@@ -12,7 +12,8 @@ using Catch::Contains;
 using Numbers = std::vector<double>;
 
 TEST_CASE("numbers are read as people type them") {
-    for (const char* text : {"0.1", "+0.1", ".1", "1e-1", "1E−1", " 0.10 ", "0,1", "0,100"}) {
+    for (const char* text :
+         {"0.1", "+0.1", ".1", "1e-1", "1E−1", " 0.10 ", "0,1", "0,100", "＋０．１"}) {
         CHECK(parse_number(text) == 0.1);
     }
     CHECK(parse_number("−0.1") == -0.1);
