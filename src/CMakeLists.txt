@@ -31,9 +31,12 @@ annni_module(farm PUBLIC annni::archive annni::campaign
 annni_module(analysis PUBLIC annni::archive annni::statistics
              PRIVATE annni::exact OpenMP::OpenMP_CXX)
 
+annni_module(dataset PUBLIC annni::analysis PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto)
+include(${PROJECT_SOURCE_DIR}/cmake/archive_format.cmake)
+
 add_executable(annni)
 annni_sources(annni ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-target_link_libraries(annni PRIVATE annni::farm annni::analysis annni::exact CLI11::CLI11 fmt::fmt)
+target_link_libraries(annni PRIVATE annni::farm annni::dataset annni::exact CLI11::CLI11 fmt::fmt)
 # Nothing here is hot, and CLI11 is slow to optimise.
 target_compile_options(annni PRIVATE $<$<CONFIG:Release>:-O1>)
 

@@ -19,6 +19,7 @@ void add_merge(CLI::App& app);
 // Results
 void add_analyze(CLI::App& app);
 void add_tau(CLI::App& app);
+void add_export(CLI::App& app);
 
 // Exact solutions
 void add_exact(CLI::App& app);

@@ -32,6 +32,7 @@ ExitStatus dispatch(int argc, char** argv) {
     // Results
     annni::cli::add_analyze(app);
     annni::cli::add_tau(app);
+    annni::cli::add_export(app);
 
     // Exact solutions
     annni::cli::add_exact(app);

@@ -1,0 +1,163 @@
+#include "annni/dataset/export.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+#include "annni/support/error.hpp"
+#include "annni/support/text.hpp"
+#include "dataset/contents.hpp"
+
+namespace annni {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace dataset;
+
+/// The manual's page on the archive, so that the samples can be read without the program.
+constexpr std::string_view archive_format =
+#include "archive_format.inc"
+    ;
+
+/// A folder that starts empty, and is left as it was found unless it is kept.
+class DatasetFolder {
+  public:
+    explicit DatasetFolder(fs::path path) : path_(std::move(path)) {
+        std::error_code error;
+        if (fs::exists(path_, error) && !(fs::is_directory(path_) && fs::is_empty(path_))) {
+            throw InputError(fmt::format(
+                "{}: this exists and is not an empty folder, and a dataset is never overwritten; "
+                "choose another --out, or remove it",
+                path_.string()));
+        }
+        created_ = fs::create_directories(path_, error);
+        if (error) {
+            throw std::runtime_error(fmt::format("{}: cannot create the folder ({}); check --out",
+                                                 path_.string(), error.message()));
+        }
+    }
+    DatasetFolder(const DatasetFolder&) = delete;
+    DatasetFolder& operator=(const DatasetFolder&) = delete;
+    ~DatasetFolder() {
+        if (kept_) {
+            return;
+        }
+        std::error_code ignored;
+        for (fs::directory_iterator entry(path_, ignored); entry != end(entry);
+             entry.increment(ignored)) {
+            fs::remove_all(*entry, ignored);
+        }
+        if (created_) {
+            fs::remove(path_, ignored);
+        }
+    }
+
+    void write(const fs::path& name, std::string_view text) const {
+        const fs::path path = path_ / name;
+        fs::create_directories(path.parent_path());
+        std::ofstream file(path, std::ios::binary);
+        file << text;
+        file.close();
+        if (!file) {
+            throw std::runtime_error(fmt::format("{}: cannot write the file ({}); check the disk",
+                                                 path.string(), std::strerror(errno)));
+        }
+    }
+    void keep() { kept_ = true; }
+
+  private:
+    fs::path path_;
+    bool created_ = false;
+    bool kept_ = false;
+};
+
+/// An input's name, reduced to what every file system, shell and data repository takes.
+std::string portable_stem(const std::string& input_name) {
+    std::string stem = lower_case(fs::path(input_name).stem().string()).substr(0, 60);
+    std::ranges::replace_if(
+        stem,
+        [](char c) {
+            return !((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '.');
+        },
+        '-');
+    stem.erase(0, stem.find_first_not_of("-."));
+    stem = replace_all(stem, "..", "-");
+    stem.erase(stem.find_last_not_of("-.") + 1);
+    return stem.empty() ? "input" : stem;
+}
+
+/// An input that changed between runs keeps each of its versions: scan.yaml, scan-2.yaml, ...
+std::vector<Run> write_inputs(const std::vector<Origin>& origins, const DatasetFolder& folder) {
+    std::map<std::string, std::string_view> texts;
+    std::vector<Run> runs;
+    for (const Origin& origin : origins) {
+        const std::string stem = portable_stem(origin.input_name);
+        std::string file = fmt::format("inputs/{}.yaml", stem);
+        for (int copy = 2;
+             texts.try_emplace(file, origin.input_text).first->second != origin.input_text;
+             ++copy) {
+            file = fmt::format("inputs/{}-{}.yaml", stem, copy);
+        }
+        folder.write(file, origin.input_text);
+        runs.push_back({origin, file});
+    }
+    return runs;
+}
+
+Contents survey_jobs(const Collection& collection) {
+    const std::vector<Job>& jobs = collection.jobs();
+    Contents contents = {.jobs = std::ssize(jobs)};
+    for (std::size_t job = 0; job < jobs.size(); ++job) {
+        const Summary& summary = collection.summary(job);
+        contents.points += job == 0 || jobs[job].point != jobs[job - 1].point ? 1 : 0;
+        contents.samples += summary.samples.value;
+        if (summary.phase != Phase::finished) {
+            contents.unfinished.push_back(fmt::format("{}: {} of {} samples", describe(jobs[job]),
+                                                      summary.samples.value,
+                                                      jobs[job].schedule.samples().value));
+        }
+    }
+    return contents;
+}
+
+/// In the form that `sha256sum --check` reads.
+std::string checksum_list(const Fingerprints& files) {
+    std::string text;
+    for (const auto& [path, fingerprint] : files) {
+        text += fmt::format("{}  {}\n", fingerprint.sha256, path);
+    }
+    return text;
+}
+
+}  // namespace
+
+Findings export_dataset(const Collection& collection, const fs::path& folder,
+                        UnfinishedJobs unfinished) {
+    Contents contents = survey_jobs(collection);
+    if (!contents.unfinished.empty() && unfinished == UnfinishedJobs::refuse) {
+        throw InputError(fmt::format(
+            "{} of {} jobs are unfinished, the first being {}; finish them with annni run, or "
+            "export them as they are with --allow-unfinished",
+            contents.unfinished.size(), contents.jobs, contents.unfinished.front()));
+    }
+    DatasetFolder dataset(folder);
+    collection.write(folder / samples_file, Compression::deflate);
+    // Tables made from the copy prove that it reads, and match it even while a run goes on.
+    Findings findings = analyze(Collection({folder / samples_file}), folder);
+    contents.flagged = findings.flagged;
+    contents.runs = write_inputs(collection.origins(), dataset);
+    dataset.write("samples.md", archive_format);
+    dataset.write("README.md", readme(contents));
+
+    add_fingerprints(folder, contents.files);
+    dataset.write("datapackage.json", data_package(contents));
+    add_fingerprints(folder, contents.files);
+    dataset.write("SHA256SUMS", checksum_list(contents.files));
+    dataset.keep();
+    return findings;
+}
+
+}  // namespace annni
