@@ -19,6 +19,7 @@ include(cmake/modules.cmake)
 include(cmake/version.cmake)
 
 add_subdirectory(src)
+include(cmake/install.cmake)
 if(ANNNI_TESTS)
     enable_testing()
     add_subdirectory(tests)

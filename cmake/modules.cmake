@@ -17,13 +17,16 @@ endfunction()
 
 # Makes the library annni::<name> from src/<name>. Further arguments go to target_link_libraries.
 function(annni_module name)
-    add_library(annni_${name} STATIC ${PROJECT_SOURCE_DIR}/cmake/empty.cpp)
+    add_library(annni_${name} STATIC)
     add_library(annni::${name} ALIAS annni_${name})
     set_target_properties(annni_${name} PROPERTIES EXPORT_NAME ${name})
     annni_sources(annni_${name} ${PROJECT_SOURCE_DIR}/src/${name})
     target_include_directories(annni_${name} PUBLIC
         $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    # Whoever links the installed library has no need of those that are only headers.
+    list(TRANSFORM ARGN REPLACE "^(Boost::headers|Eigen3::Eigen|Spectra::Spectra)$"
+         "$<BUILD_INTERFACE:\\1>")
     target_link_libraries(annni_${name} ${ARGN} PRIVATE fmt::fmt)
     set_property(GLOBAL APPEND PROPERTY ANNNI_MODULES ${name})
 endfunction()
