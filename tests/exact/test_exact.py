@@ -43,8 +43,10 @@ def test_the_error_of_tc_covers_the_reference(method, width):
             assert float(row["tc_err"]) < 1e-5
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("kappa", ["0.1", "0.47"])
+@pytest.mark.parametrize("kappa", [
+    *(pytest.param(kappa, marks=pytest.mark.slow) for kappa in ("0.1", "0.2")),
+    *(pytest.param(kappa, marks=pytest.mark.long) for kappa in ("-1", "0.47")),
+])
 def test_the_table_holds_what_the_command_gives(kappa):
     [entry] = [row for row in rows(TABLE) if row["kappa"] == kappa]
     [found] = exact("critical", kappa=kappa, max_width=24)

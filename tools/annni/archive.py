@@ -73,11 +73,12 @@ class Archive:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = os.fspath(path)
+        # Given a stream, HDF5 takes no lock, and does not mind who else has the file open.
+        self._stream = open(path, "rb", buffering=0)
         try:
-            self._file = h5py.File(self._path, "r", locking=False)
-        except (FileNotFoundError, PermissionError, IsADirectoryError):
-            raise
+            self._file = h5py.File(self._stream, "r")
         except OSError as error:
+            self._stream.close()
             raise self._error(f"is not an annni archive, or is cut short ({error})") from error
         try:
             self._check_format()
@@ -97,6 +98,7 @@ class Archive:
 
     def close(self) -> None:
         self._file.close()
+        self._stream.close()
 
     def series(self, job: Job) -> Series:
         """Reads the samples of one of `jobs`, and checks them against their checksum."""
@@ -104,7 +106,7 @@ class Archive:
             raise ValueError(f"{job} is not a job of {self._path}")
         samples = self._read_series(job, "samples")
         modulated = self._rows[job.index]["modulations_size"] > 0
-        # In 64 bits, so that a user's squares and fourth powers do not overflow unnoticed so soon.
+        # In 64 bits, so that a user's squares do not overflow.
         return Series(job, samples["nearest"].astype(np.int64), samples["axial"].astype(np.int64),
                       samples["magnetisation"].astype(np.int64),
                       self._read_series(job, "modulations") if modulated else None)

@@ -20,8 +20,8 @@ STYLE = {
     "font.size": 8, "axes.titlesize": 8, "legend.fontsize": 6.5, "legend.frameon": False,
     "legend.handletextpad": 0.4, "legend.labelspacing": 0.3, "legend.columnspacing": 1,
     "xtick.direction": "in", "ytick.direction": "in", "xtick.top": True, "ytick.right": True,
-    "axes.formatter.useoffset": False, "axes.formatter.limits": (-4, 5), "lines.linewidth": 1,
-    "lines.markersize": 3.5, "lines.markeredgewidth": 0.8, "pdf.fonttype": 42,
+    "axes.formatter.useoffset": False, "axes.formatter.limits": (-4, 5), "pdf.fonttype": 42,
+    "lines.linewidth": 1, "lines.markersize": 3.5, "lines.markeredgewidth": 0.8,
 }
 COLUMN_INCHES = 3.4
 LEGEND_ENTRIES = 10
@@ -125,13 +125,14 @@ class Plate:
     columns: int = 2
     title: str = ""
     height_to_width: float = 0.8
+    letters: str = string.ascii_lowercase
 
-    def save(self, folder: Path, dpi: int = 200) -> bytes:
+    def save(self, folder: Path) -> bytes:
         """Writes the PDF and the PNG, and returns the latter."""
         with matplotlib.style.context(["default", STYLE]):
             figure = self._draw()
             image = io.BytesIO()
-            figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None})
+            figure.savefig(image, format="png", dpi=200, metadata={"Software": None})
             figure.set_layout_engine("none")  # the PDF keeps the layout just found
             figure.savefig(folder / f"{self.name}.pdf", metadata={"CreationDate": None})
         (folder / f"{self.name}.png").write_bytes(image.getvalue())
@@ -147,7 +148,7 @@ class Plate:
             figure.suptitle(literal(self.title), fontsize="medium")
         for index, panel in enumerate(self.panels):
             axes = figure.add_subplot(rows, columns, index + 1)
-            letter = f"({string.ascii_lowercase[index]}) " if len(self.panels) > 1 else ""
+            letter = f"({self.letters[index]}) " if len(self.panels) > 1 else ""
             axes.set_title(letter + literal(panel.title), loc="left")
             panel.draw(axes)
         return figure

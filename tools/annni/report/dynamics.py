@@ -40,18 +40,20 @@ def draw_times(axes: Axes, points: Sequence[Row], column: str, fits: dict[Key, l
                     doubtful=partial(doubtful_time, column=column))
     use_size_axis(axes, values(points, "lx"))
     axes.set_ylabel(TIME_LABELS[column])
-    # Times grow with the size, so the legend gets room at the upper left.
+    # At least a decade, so that a flat curve looks flat, and room for the legend at the top.
     low, high = axes.get_ylim()
-    axes.set_ylim(low, high * (high / low) ** min(0.05 * len(curves), 0.4))
+    widening = max(1, 12 * low / high) ** 0.5
+    axes.set_ylim(low / widening, high * widening * (high / low) ** min(0.05 * len(curves), 0.4))
     draw_legend(axes, loc="upper left")
 
 
 def time_panels(tables: Tables, column: str) -> list[Panel]:
     fits = group((row for row in tables["scaling"] if row.text("estimator") == column), SIZE_SCAN)
     points = (row for row in tables["tau"] if row[column] > 0)
+    scans = [rows for rows in group(points, MODEL + GEOMETRY).values() if varies(rows, "lx")]
+    scans.sort(key=lambda rows: not varies(rows, "algorithm"))  # comparisons first
     return [Panel(wording.describe(rows[0], MODEL + GEOMETRY),
-                  partial(draw_times, points=rows, column=column, fits=fits))
-            for rows in group(points, MODEL + GEOMETRY).values() if varies(rows, "lx")]
+                  partial(draw_times, points=rows, column=column, fits=fits)) for rows in scans]
 
 
 def draw_prefactors(axes: Axes, fits: Sequence[Row]) -> None:
@@ -64,9 +66,10 @@ def draw_prefactors(axes: Axes, fits: Sequence[Row]) -> None:
 
 def prefactor_panels(tables: Tables) -> list[Panel]:
     fits = (row for row in tables["scaling"] if row.text("estimator") == "tau" and is_power_law(row))
+    curves = [row for rows in group(fits, GEOMETRY + METHOD).values()
+              if 1 < len(rows) == len(group(rows, ["kappa"])) for row in rows]
     return [Panel(wording.geometry(rows[0]), partial(draw_prefactors, fits=rows))
-            for rows in group(fits, GEOMETRY).values()
-            if varies(rows, "kappa") and len(group(rows, MODEL)) == len(group(rows, ["kappa"]))]
+            for rows in group(curves, GEOMETRY).values()]
 
 
 def draw_autocorrelation(axes: Axes, lags: Sequence[Row]) -> None:

@@ -15,8 +15,8 @@ from annni.report.tables import (METHOD, SHAPE, TEMPERATURE_SCAN, Row, Tables, g
 LABELS = {
     "energy": "energy per site", "specific_heat": "specific heat",
     "abs_m": r"$\langle|m|\rangle$", "susceptibility": "susceptibility",
-    "binder": "Binder cumulant", "antiphase": "antiphase order", "wavevector": "peak of $S(k)$",
-    "mean_wavevector": "mean wave vector",
+    "binder": "Binder cumulant", "antiphase": "antiphase order",
+    "wavevector": "$k$ at the peak of $S(k)$", "mean_wavevector": "mean wave vector",
 }
 
 

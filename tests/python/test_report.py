@@ -1,0 +1,145 @@
+"""annni-report, on tables that `annni analyze` wrote."""
+
+import math
+import re
+import shutil
+import subprocess
+from html.parser import HTMLParser
+
+import pytest
+
+from annni.report import drawing, findings, wording
+from annni.report.tables import TableError, read_table
+from programs import BUILD, ROOT, annni, rows
+
+ONE_POINT = "{algorithm: ssf, kappa: 0.1, temperature: 2, L: 8, sampling: 200, equilibration: 20}"
+
+EVERY_KIND = """
+sampling: 1000 tau
+measure_every: 0.25 tau
+L: [8, 12, 16]
+scans:
+  - {algorithm: [ssf, worm], kappa: [0.2, 0.3], temperature: critical}
+  - {kappa: 0, temperature: {from: 2.15, to: 2.39, count: 7}, percolation: jcs}
+  - {kappa: -0.1, temperature: {from: 2.34, to: 2.58, count: 7}, percolation: jcs}
+  - {algorithm: metropolis, kappa: 0.6, temperature: [1.4, 1.5, 1.6], L: 8, tempering: true,
+     structure_factor: true}
+"""
+
+
+class Page(HTMLParser):
+    def __init__(self, folder):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed((folder / "report.html").read_text())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data + "\n"
+
+
+def report(*arguments, status=0):
+    result = subprocess.run([BUILD / "bin" / "annni-report", *arguments], capture_output=True,
+                            text=True)
+    assert result.returncode == status, result.stderr
+    assert status != 0 or result.stderr == ""
+    return result
+
+
+def analysed(text, folder):
+    (folder / "campaign.yaml").write_text(text)
+    annni("run", "campaign.yaml", cwd=folder)
+    annni("analyze", "campaign.h5", "--out", "tables", cwd=folder)
+    return folder / "tables"
+
+
+@pytest.fixture(scope="module")
+def one_point(tmp_path_factory):
+    return analysed(ONE_POINT, tmp_path_factory.mktemp("report"))
+
+
+def test_one_point_gives_an_offline_page_in_which_names_stay_text(one_point, tmp_path):
+    name = '<b onclick="x">&amp; $\\frac$'
+    folder = shutil.copytree(one_point, tmp_path / name)
+    for table in folder.glob("*.csv"):
+        table.write_text(table.read_text().replace("ssf", "<script>$\\frac$"))
+    report(folder)
+    page = Page(folder)
+    assert name in page.text and "<script>$\\frac$, κ = 0.1, T = 2, 8×8" in page.text
+    assert "script" not in page.tags and "onclick=\"" not in (folder / "report.html").read_text()
+    assert page.links and all(link.startswith(("data:image/png", "#")) for link in page.links)
+    assert findings.FLAGS["short"] in page.text
+
+
+@pytest.mark.slow
+def test_every_kind_of_figure_is_drawn_and_the_findings_are_the_tables(one_point, tmp_path):
+    folder = analysed(EVERY_KIND, tmp_path)
+    report(folder)
+    for name in ("tau", "tau_int", "tau0", "cost", "autocorrelation", "percolation", "binder",
+                 "phase_diagram", "observables", "tempering", "structure", "spins"):
+        assert (folder / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert (folder / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+    text = Page(folder).text
+    for table, column in (("scaling", "z"), ("percolation", "threshold"), ("transitions", "tc")):
+        found = [row for row in rows(folder / f"{table}.csv") if row[column]]
+        assert found, table
+        for row in found:
+            assert wording.with_error(float(row[column]), float(row[f"{column}_err"])) in text
+    assert "annni-report --all draws them" in text
+
+    # Other tables in the same folder replace the report's figures, and leave the user's.
+    (folder / "figures" / "mine.png").touch()
+    shutil.copytree(one_point, folder, dirs_exist_ok=True)
+    report(folder)
+    assert sorted(path.stem for path in (folder / "figures").glob("*.png")) == [
+        "autocorrelation", "mine", "spins"]
+
+
+def test_a_folder_without_tables_is_refused_with_the_remedy(tmp_path):
+    assert "annni analyze" in report(tmp_path, status=2).stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("content", [
+    b"kappa,tau\n0.1,\n", b"\xef\xbb\xbfKappa;tau\r\n\r\n0,1;\r\n;\r\n",
+    "kappa\ttau\n0.1\t\n".encode("utf-16"), b'"kappa", "tau"\r"0.1", ""',
+])
+def test_a_table_saved_by_a_spreadsheet_reads_the_same(content, tmp_path):
+    (tmp_path / "tau.csv").write_bytes(content)
+    [row] = read_table(tmp_path / "tau.csv")
+    assert row["kappa"] == 0.1 and math.isnan(row["tau"])
+
+
+@pytest.mark.parametrize("content, message", [
+    ("kappa,tau\n0.1,fast\n", 'tau.csv:2: tau is "fast"'), ("kappa,tau\n0.1\n", "tau.csv:2: 1 fie"),
+    ("kappa\n0.1\n", 'no column "tau"'), ("", "not a header"),
+])
+def test_a_damaged_table_is_refused_with_its_place(content, message, tmp_path):
+    (tmp_path / "tau.csv").write_text(content)
+    with pytest.raises(TableError, match=message):
+        read_table(tmp_path / "tau.csv")[0]["tau"]
+
+
+@pytest.mark.parametrize("value, error, text", [
+    (2.05461, 0.00012, "2.05461(12)"), (-1.4142, 0.0049, "−1.414(5)"), (0.5, 0.097, "0.50(10)"),
+    (902.4, 23, "902(23)"), (2907, 445, "2.9(4)e3"), (3.21e-5, 1.2e-6, "3.21(12)e−5"),
+    (1.25, 0, "1.25"), (1.25, math.nan, "1.25"), (math.nan, math.nan, ""),
+])
+def test_an_error_is_given_in_units_of_the_last_digit(value, error, text):
+    assert wording.with_error(value, error) == text
+
+
+def test_every_documented_flag_is_explained():
+    section = (ROOT / "docs" / "analysis.md").read_text().split("\n## Flags")[1].split("\n## ")[0]
+    assert set(re.findall(r"^\| `([a-z-]+)` \|", section, re.MULTILINE)) == set(findings.FLAGS)
+
+
+def test_every_algorithm_has_a_colour_of_its_own(tmp_path):
+    (tmp_path / "bad.yaml").write_text("{algorithm: zzz, kappa: 0, temperature: 3, L: 8}")
+    message = annni("plan", tmp_path / "bad.yaml", status=2).stderr
+    names = re.findall(r"[a-z-]+", message[message.rindex("auto"):].replace(" or ", " "))
+    assert "worm" in names
+    assert len({drawing.PENS[name].colour for name in names}) == len(names)
