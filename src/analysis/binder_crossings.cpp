@@ -12,8 +12,9 @@
 namespace annni::analysis {
 namespace {
 
-/// Between the paramagnet's cumulant, 0, and any critical one.
+/// Critical cumulants lie between these, short of the paramagnet's 0 and the ferromagnet's 2/3.
 constexpr double paramagnetic_binder = 0.15;
+constexpr double ferromagnetic_binder = 0.665;
 
 struct Comparison {
     double temperature = 0;
@@ -22,6 +23,14 @@ struct Comparison {
     /// The larger size's cumulant, and its lead over the smaller one's.
     double binder = 0;
     double lead = 0;
+
+    /// Positive below the crossing. Deep in either phase the lead has a random sign.
+    double vote() const {
+        if (binder < paramagnetic_binder) {
+            return -std::abs(lead);
+        }
+        return binder - lead > ferromagnetic_binder ? std::abs(lead) : lead;
+    }
 };
 
 std::vector<Comparison> compare_binders(const ThermalCurves& smaller, const ThermalCurves& larger) {
@@ -47,10 +56,10 @@ std::vector<Comparison> compare_binders(const ThermalCurves& smaller, const Ther
 }
 
 std::string where_to_scan(const Comparison& coldest, const Comparison& hottest) {
-    if (hottest.lead >= 0 && hottest.binder > paramagnetic_binder) {
+    if (hottest.vote() >= 0) {
         return fmt::format("scan temperature above {:.6g}", hottest.temperature);
     }
-    if (coldest.lead < 0 || coldest.binder < paramagnetic_binder) {
+    if (coldest.vote() < 0) {
         return fmt::format("scan temperature below {:.6g}", coldest.temperature);
     }
     return "raise sampling; the crossing is lost in the noise";
@@ -142,11 +151,11 @@ Estimate nu_from_slopes(std::span<const BinderCurve> curves, std::span<const dou
 Transition fit_sizes(std::span<const BinderCurve> curves, double omega, double crossing) {
     const std::optional<BinderFit> plain = fit_common_binder(curves, crossing, std::nullopt);
     const std::optional<BinderFit> corrected = fit_common_binder(curves, crossing, omega);
-    // A correction that is not needed would only add noise. What it could hide goes into the
-    // errors.
+    // Three sizes only just determine the correction. Unless they demand it, it would mainly add
+    // noise, and what it could hide goes into the errors instead.
     const bool needs_correction =
         corrected &&
-        (!plain || !plain->acceptable() ||
+        (curves.size() > min_sizes || !plain || !plain->acceptable() ||
          jackknife(corrected->fit.parameters, BinderFit::correction).exceeds(significant_errors));
     const std::optional<BinderFit>& best = needs_correction ? corrected : plain;
     if ((!best || !best->acceptable()) && curves.size() > min_sizes) {
@@ -178,20 +187,18 @@ Crossing binder_crossing(const ThermalCurves& smaller, const ThermalCurves& larg
     if (comparisons.empty()) {
         return {.flags = Flag::not_bracketed, .advice = "scan the same temperatures at every size"};
     }
-    // Deep in either phase the curves cross by chance. The true crossing has the most lead below
-    // it.
+    // Noise can make the curves cross again. The true crossing has the most votes below it.
     std::size_t above = 0;
     double sum = 0;
     double best_sum = 0;
     for (std::size_t i = 0; i < comparisons.size(); ++i) {
-        sum += comparisons[i].lead;
+        sum += comparisons[i].vote();
         if (sum >= best_sum) {
             best_sum = sum;
             above = i + 1;
         }
     }
-    if (above > 0 && above < comparisons.size() &&
-        comparisons[above - 1].binder > paramagnetic_binder) {
+    if (above > 0 && above < comparisons.size()) {
         const Comparison& cold = comparisons[above - 1];
         const Comparison& hot = comparisons[above];
         if (cold.smaller != hot.smaller || cold.larger != hot.larger) {

@@ -1,5 +1,6 @@
 #include "analysis/criterion.hpp"
 
+#include "annni/clusters/bond_probabilities.hpp"
 #include "annni/exact/critical_table.hpp"
 #include "annni/support/error.hpp"
 
@@ -54,8 +55,8 @@ Criterion criterion_along_temperature(int dimension, BondRule bonds, double kapp
     if (bonds == BondRule::triple && kappa > 0) {
         // Beyond the disorder line, triples join antiparallel spins too and percolate above T_c,
         // but at first so slightly that no size shows the ordinary class.
-        const double beta = 1 / tabulated_tc(kappa);
-        const bool parallel_only = std::cosh(beta) >= std::exp(2 * beta * kappa);
+        const double tc = tabulated_tc(kappa);
+        const bool parallel_only = tc > 0 && below_disorder_line({kappa, tc});
         return {parallel_only ? ising_q : ordinary_q, parallel_only};
     }
     return {kappa > 0 ? ordinary_q : ising_q, true};

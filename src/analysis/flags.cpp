@@ -22,7 +22,7 @@ const std::vector<FlagDefinition>& flag_definitions() {
          "another algorithm."},
         {"frozen", "The observable never changed, so it has no autocorrelation."},
         {"ladder-gap",
-         "Two rungs of the ladder swap less than 5% of the time; add temperatures "
+         "Two rungs of the ladder swap less than 5% of the time in some job; add temperatures "
          "between them."},
         {"few-round-trips", "The ladder made fewer than 10 round trips; raise sampling."},
         {"mixed-jobs",

@@ -49,14 +49,12 @@ void choose_timed_jobs(PointRecord& record, const Measurements& measurements) {
     record.flags.raise_if(kinds.size() > 1, Flag::mixed_jobs);
 }
 
+/// One seed is enough: the others may swap well only because they miss a phase.
 bool rarely_swaps(const PointRecord& record, const Measurements& measurements) {
-    std::int64_t attempted = 0;
-    std::int64_t accepted = 0;
-    for (const std::size_t job : record.jobs) {
-        attempted += measurements.summary(job).swaps_attempted;
-        accepted += measurements.summary(job).swaps_accepted;
-    }
-    return accepted < min_swap_rate * attempted;
+    return std::ranges::any_of(record.jobs, [&](std::size_t job) {
+        const Summary summary = measurements.summary(job);
+        return summary.swaps_accepted < min_swap_rate * summary.swaps_attempted;
+    });
 }
 
 /// Numbers the ladders, and flags every rung of one that has a gap.

@@ -76,15 +76,15 @@ Autocorrelation::Autocorrelation(Chains chains) {
     if (std::ranges::adjacent_find(values, std::not_equal_to()) == values.end()) {
         return;
     }
-    const std::int64_t samples = std::ssize(values);
-    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / samples;
+    samples_ = std::ssize(values);
+    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / samples_;
     for (double& value : values) {
         value -= mean;
     }
 
     lags_ = lags_for(chains);
     const int lags = static_cast<int>(lags_.size());
-    const int blocks = static_cast<int>(std::min<std::int64_t>(finest_blocks, samples));
+    const int blocks = static_cast<int>(std::min<std::int64_t>(finest_blocks, samples_));
     products_ = pairs_ = Blocks(blocks, lags);
     for (int first = 0; first < lags; first += band) {
         if (first > band) {
@@ -100,10 +100,10 @@ Autocorrelation::Autocorrelation(Chains chains) {
             });
         }
     }
-    choose_window(samples);
+    choose_window();
 }
 
-void Autocorrelation::choose_window(std::int64_t samples) {
+void Autocorrelation::choose_window() {
     const Replicas whole = replicas(1);
     const std::span<const double> c = whole[0];
     double tau = 0.5;
@@ -124,8 +124,8 @@ void Autocorrelation::choose_window(std::int64_t samples) {
     }
     integrated_.window = static_cast<int>(lags_[window_lags_ - 1]);
     // Wolff, Comput. Phys. Commun. 156, 143 (2004).
-    mean_bias_ = std::max(0.0, 2 * tau_int(c) / samples);
-    integrated_.tau_int = tau_int(replicas(1)[0]);
+    mean_bias_ = std::max(0.0, 2 * sum_over_window(c) / samples_);
+    integrated_.tau_int = sum_over_window(replicas(1)[0]);
 }
 
 Replicas Autocorrelation::replicas(int blocks) const {
@@ -141,11 +141,21 @@ Replicas Autocorrelation::replicas(int blocks) const {
     return result;
 }
 
-double Autocorrelation::tau_int(std::span<const double> replica) const {
+double Autocorrelation::sum_over_window(std::span<const double> c) const {
     double tau = 0.5;
     for (std::size_t i = 1; i < window_lags_; ++i) {
-        tau += sum_between(lags_, replica, i);
+        tau += sum_between(lags_, c, i);
     }
+    return tau;
+}
+
+Estimate Autocorrelation::tau_int(const Replicas& c) const {
+    Estimate tau = jackknife(on_each(c, [&](auto replica) { return sum_over_window(replica); }));
+    // A run that missed its slow excursions has too small a τ_int and too small a scatter at once.
+    // Wolff's error for a Gaussian series does not share that fault.
+    const double gaussian =
+        2 * tau.value * std::sqrt((integrated_.window + 0.5 - tau.value) / samples_);
+    tau.error = std::max(tau.error, gaussian);
     return tau;
 }
 

@@ -1,6 +1,7 @@
 #include "annni/statistics/curve_fit.hpp"
 
 #include <Eigen/QR>
+#include <algorithm>
 #include <unsupported/Eigen/LevenbergMarquardt>
 
 namespace annni {
@@ -89,9 +90,17 @@ std::optional<CurveFit> fit_curve(const Curve& curve, const std::vector<double>&
         errors[column] = jackknife(data, column).error;
     }
     std::optional<CurveFit> fit = fit_curve(curve, start, data, errors);
-    // Errors from few blocks are noisy, which raises χ² by the variance of Student's t.
     if (const double blocks = data.count() - 1; fit && blocks > 3) {
+        // Errors from few blocks are noisy. That raises χ² by the variance of Student's t, and
+        // makes the parameters look better than they are (Meier, Biometrics 9, 59).
         fit->chi2 *= (blocks - 3) / (blocks - 1);
+        const double widening =
+            std::sqrt(1 + 4 / (blocks - 1) * fit->degrees_of_freedom / data.columns());
+        for (int replica = 1; replica < data.count(); ++replica) {
+            std::ranges::transform(
+                fit->parameters[0], fit->parameters[replica], fit->parameters[replica].begin(),
+                [=](double whole, double part) { return std::lerp(whole, part, widening); });
+        }
     }
     return fit;
 }

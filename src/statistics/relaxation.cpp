@@ -80,8 +80,7 @@ Relaxation relaxation(const Autocorrelation& autocorrelation, int blocks) {
         result.curve.push_back({.t = lags[i], .c = estimate});
     }
     if (time.window_closed) {
-        result.tau_int =
-            jackknife(on_each(c, [&](auto replica) { return autocorrelation.tau_int(replica); }));
+        result.tau_int = autocorrelation.tau_int(c);
     }
     if (result.tau_int.value > 0 && signal >= 3) {
         add_fit(result, lags, c, signal);

@@ -146,8 +146,17 @@ std::optional<ScalingForm> FormFitter::result(std::span<const ScanDatum> all) co
         kept = {.shift = true, .shape = with_all.has_value()};
         best = full;
     }
-    const FormFit other =
-        corrected({.shift = true, .shape = kept.shape, .omega = kept.shift ? 0.5 : 1});
+    FormFit other = corrected({.shift = true, .shape = kept.shape});
+    for (const double omega : {0.5, 0.75, 1.5, 2.0}) {
+        // ω depends on the clusters. Of the values that fit as well as 1, the most different
+        // counts.
+        const FormFit trial = kept.shift ? corrected({true, kept.shape, omega}) : other;
+        if (trial.fit.chi2 < best.fit.chi2 + 1 &&
+            std::abs(trial.terms[t_c] - best.terms[t_c]) >
+                std::abs(other.terms[t_c] - best.terms[t_c])) {
+            other = trial;
+        }
+    }
 
     ScalingForm form{.threshold = allowing_for(threshold(best), threshold(other)),
                      .nu = allowing_for(nu(best), nu(kept.shape ? other : full)),

@@ -26,12 +26,14 @@ class Autocorrelation {
 
     /// C at each lag, for each jackknife replica of that many blocks.
     Replicas replicas(int blocks) const;
-    /// τ_int of one of those replicas, with the window of the whole.
-    double tau_int(std::span<const double> replica) const;
+    /// From those replicas, each with the window of the whole.
+    Estimate tau_int(const Replicas& c) const;
 
   private:
-    void choose_window(std::int64_t samples);
+    void choose_window();
+    double sum_over_window(std::span<const double> c) const;
 
+    std::int64_t samples_ = 0;
     std::vector<double> lags_;
     /// For each lag, the sum of products and their number.
     Blocks products_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "annni/statistics/jackknife.hpp"
 
 namespace annni {
@@ -18,10 +20,12 @@ double variance_ratio_chance(double ratio, double upper_degrees, double lower_de
 /// A term stays in a fit if it is this many errors from 0, which chance does 1% of the time.
 inline constexpr double significant_errors = 2.6;
 
-/// Widens the error by the distance to what another reasonable fit gives.
+/// Widens the error by the distance to what another reasonable fit gives, and at least to that
+/// fit's own error.
 inline Estimate allowing_for(Estimate estimate, Estimate alternative) {
     if (alternative.known()) {
-        estimate.error = std::hypot(estimate.error, alternative.value - estimate.value);
+        estimate.error = std::max(std::hypot(estimate.error, alternative.value - estimate.value),
+                                  alternative.error);
     }
     return estimate;
 }
