@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from annni.report.tables import Row, values
 
@@ -21,7 +22,7 @@ STYLE = {
     "legend.handletextpad": 0.4, "legend.labelspacing": 0.3, "legend.columnspacing": 1,
     "xtick.direction": "in", "ytick.direction": "in", "xtick.top": True, "ytick.right": True,
     "axes.formatter.useoffset": False, "axes.formatter.limits": (-4, 5), "pdf.fonttype": 42,
-    "lines.linewidth": 1, "lines.markersize": 3.5, "lines.markeredgewidth": 0.8,
+    "lines.linewidth": 1, "lines.markersize": 3.5, "lines.markeredgewidth": 0.8, "axes.titley": 1,
 }
 COLUMN_INCHES = 3.4
 LEGEND_ENTRIES = 10
@@ -58,6 +59,17 @@ def graded_pens(count: int) -> list[Pen]:
 def literal(text: str) -> str:
     """Keeps text from a table from being typeset as a formula."""
     return text.replace("$", r"\$")
+
+
+def wrapped(title: str, inches: float) -> str:
+    """Breaks a title at its commas, so that it fits a panel."""
+    lines: list[str] = []
+    for part in title.split(", "):
+        if lines and len(lines[-1] + part) < 13 * inches:
+            lines[-1] += ", " + part
+        else:
+            lines.append(part)
+    return "\n".join(lines)
 
 
 def draw_points(axes: Axes, rows: Sequence[Row], x: str, y: str, pen: Pen, label: str = "",
@@ -132,8 +144,7 @@ class Plate:
         with matplotlib.style.context(["default", STYLE]):
             figure = self._draw()
             image = io.BytesIO()
-            figure.savefig(image, format="png", dpi=200, metadata={"Software": None})
-            figure.set_layout_engine("none")  # the PDF keeps the layout just found
+            figure.savefig(image, format="png", metadata={"Software": None})
             figure.savefig(folder / f"{self.name}.pdf", metadata={"CreationDate": None})
         (folder / f"{self.name}.png").write_bytes(image.getvalue())
         return image.getvalue()
@@ -143,14 +154,16 @@ class Plate:
         rows = math.ceil(len(self.panels) / columns)
         width = COLUMN_INCHES * 2 / max(self.columns, 2)
         height = width * self.height_to_width
-        figure = Figure((columns * width, rows * height), layout="constrained")
+        figure = Figure((columns * width, rows * height), dpi=200)
         if self.title:
             figure.suptitle(literal(self.title), fontsize="medium")
         for index, panel in enumerate(self.panels):
             axes = figure.add_subplot(rows, columns, index + 1)
             letter = f"({self.letters[index]}) " if len(self.panels) > 1 else ""
-            axes.set_title(letter + literal(panel.title), loc="left")
+            axes.set_title(literal(wrapped(letter + panel.title, width)), loc="left")
             panel.draw(axes)
+        # Once here, since a figure with a layout of its own is drawn twice for every file.
+        ConstrainedLayoutEngine().execute(figure)
         return figure
 
 

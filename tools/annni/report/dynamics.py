@@ -24,6 +24,13 @@ def is_power_law(fit: Row) -> bool:
     return fit.has("z") and "faster-than-power" not in fit.flags
 
 
+def widen_range(axes: Axes, curves: int) -> None:
+    """To over a decade, so that a flat curve looks flat, with room for the legend at the top."""
+    low, high = axes.get_ylim()
+    widening = max(1, 12 * low / high) ** 0.5
+    axes.set_ylim(low / widening, high * widening * (high / low) ** min(0.05 * curves, 0.4))
+
+
 def draw_times(axes: Axes, points: Sequence[Row], column: str, fits: dict[Key, list[Row]]) -> None:
     """One column of tau.csv against the size, with a curve for each algorithm."""
     curves = group(points, METHOD).values()
@@ -40,10 +47,7 @@ def draw_times(axes: Axes, points: Sequence[Row], column: str, fits: dict[Key, l
                     doubtful=partial(doubtful_time, column=column))
     use_size_axis(axes, values(points, "lx"))
     axes.set_ylabel(TIME_LABELS[column])
-    # At least a decade, so that a flat curve looks flat, and room for the legend at the top.
-    low, high = axes.get_ylim()
-    widening = max(1, 12 * low / high) ** 0.5
-    axes.set_ylim(low / widening, high * widening * (high / low) ** min(0.05 * len(curves), 0.4))
+    widen_range(axes, len(curves))
     draw_legend(axes, loc="upper left")
 
 
@@ -57,10 +61,12 @@ def time_panels(tables: Tables, column: str) -> list[Panel]:
 
 
 def draw_prefactors(axes: Axes, fits: Sequence[Row]) -> None:
-    for rows in group(fits, METHOD).values():
+    curves = group(fits, METHOD).values()
+    for rows in curves:
         draw_points(axes, rows, "kappa", "tau0", pen_for(rows[0].text("algorithm")),
                     literal(wording.method(rows[0])), joined=True)
     axes.set(yscale="log", xlabel=r"$\kappa$", ylabel=r"$\tau_0$ (sweeps)")
+    widen_range(axes, len(curves))
     draw_legend(axes)
 
 

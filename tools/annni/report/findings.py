@@ -99,11 +99,15 @@ def scan_listings(tables: Tables) -> list[Listing]:
                 (row for row in fits if row.text("estimator") == name),
                 SIZE_SCAN, {"z": "z", "tau0": "τ₀"})
         for name, title in (("tau", "τ"), ("tau_int", "the integrated τ"))]
+    thresholds = [
+        listing(f"Percolation thresholds in {symbol}",
+                (row for row in tables["percolation"] if row.text("parameter") == name),
+                PERCOLATION_SCAN, {"threshold": "threshold", "nu": "ν"})
+        for name, symbol in (("temperature", "T"), ("bond_alpha", "α"))]
     return [
         listing("Transitions", tables["transitions"], TEMPERATURE_SCAN,
                 {"tc": "critical temperature", "nu": "ν", "binder": "Binder"}),
-        listing("Percolation thresholds", tables["percolation"], PERCOLATION_SCAN,
-                {"threshold": "threshold", "nu": "ν"}),
+        *thresholds,
         fastest(tables),
         *exponents,
     ]

@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm
 
 from annni.report import wording
 from annni.report.drawing import Panel, Section, draw_points, paginate, pen_for
-from annni.report.tables import METHOD, MODEL, SHAPE, Row, Tables, group, values, varies
+from annni.report.tables import METHOD, MODEL, POINT, SHAPE, Row, Tables, group, values, varies
 
 WAVEVECTOR_TICKS = ([math.pi * quarter / 4 for quarter in range(5)],
                     ["0", "π/4", "π/2", "3π/4", "π"])
@@ -31,7 +31,7 @@ def draw_structure(axes: Axes, modes: Sequence[Row]) -> None:
     floor = max(np.nanmin(image), np.nanmax(image) / 10 ** DECADES)
     mesh = axes.pcolormesh(temperatures, wavevectors, np.maximum(image, floor), norm=LogNorm(),
                            shading="nearest", rasterized=True)
-    axes.figure.colorbar(mesh, ax=axes, label="$S(k)$")
+    axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.05, 1)), label="$S(k)$")
     axes.set(xlabel="$T$", ylabel="$k$")
     axes.set_yticks(*WAVEVECTOR_TICKS)
     axes.tick_params(direction="out", top=False, right=False)
@@ -47,12 +47,6 @@ def draw_spins(axes: Axes, state: Row) -> None:
     axes.set(xticks=[], yticks=[], xlabel="$x$", ylabel="$y$")
 
 
-def spins_title(state: Row) -> str:
-    lines = (wording.describe(state, MODEL), wording.method(state),
-             f"{wording.shape(state)}, {state.text('start')} start")
-    return "\n".join(lines)
-
-
 def sections(tables: Tables) -> list[Section]:
     scan = ("kappa", *METHOD, *SHAPE)
     scans = group(tables["structure"], scan).values()
@@ -60,8 +54,9 @@ def sections(tables: Tables) -> list[Section]:
                   partial(draw_structure, modes=rows))
             for rows in scans if any(row["s"] > 0 for row in rows)]
     # The largest lattices come first, since they show the most.
-    states = sorted(tables["spins"], key=lambda row: (-row["lx"], row.key(MODEL)))
-    pictures = [Panel(spins_title(row), partial(draw_spins, state=row)) for row in states]
+    states = sorted(tables["spins"], key=lambda row: (-row["width"] * row["height"], row.key(MODEL)))
+    pictures = [Panel(f"{wording.describe(row, POINT)}, {row.text('start')} start",
+                      partial(draw_spins, state=row)) for row in states]
     return [
         Section("Structure factor",
                 "S(k) along the axial direction. The period-4 phase peaks at k = π/2.",
@@ -69,5 +64,5 @@ def sections(tables: Tables) -> list[Section]:
         Section("Spins",
                 "Each point's latest state, with up spins dark. Of a large lattice a corner is "
                 "shown, and of a 3D one a plane.",
-                paginate("spins", pictures, columns=4, rows=3, height_to_width=1.25)),
+                paginate("spins", pictures, columns=4, rows=3, height_to_width=1.3)),
     ]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from annni.report.tables import Row
+from annni.report.tables import SHAPE, Row
 
 
 def number(value: float, digits: int = 7) -> str:
@@ -23,7 +23,8 @@ def with_error(value: float, error: float) -> str:
         last += 1
     exponent = math.floor(math.log10(max(abs(value), error)))
     scale = exponent if exponent < -3 or last > 0 else 0
-    text = f"{value / 10.0 ** scale:.{scale - last}f}({round(error / 10.0 ** last)})"
+    rounded = round(value / 10.0 ** scale, scale - last) + 0.0  # adding 0 turns −0 into 0
+    text = f"{rounded:.{scale - last}f}({round(error / 10.0 ** last)})"
     return (text + (f"e{scale}" if scale else "")).replace("-", "−")
 
 
@@ -43,7 +44,8 @@ def method(row: Row) -> str:
 
 
 def shape(row: Row) -> str:
-    return "×".join(number(row[side]) for side in ("lx", "ly", "lz") if row[side] > 1)
+    sides = [number(row[side]) for side in SHAPE if row[side] > 1]
+    return "×".join(sides) if len(sides) > 1 else f"L = {number(row['lx'])}"
 
 
 def geometry(row: Row) -> str:
