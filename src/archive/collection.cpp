@@ -172,7 +172,7 @@ const std::vector<Origin>& Collection::origins() const {
 }
 
 void Collection::write(const std::filesystem::path& file, Compression compression) const {
-    const ArchiveLock lock(file, ArchiveLock::Role::master);
+    const ArchiveLock lock(file);
     if (std::filesystem::exists(file)) {
         throw InputError(
             fmt::format("{} exists already, and is left as it is; name a new file", file.string()));

@@ -51,7 +51,9 @@ class Turn {
             return 0;
         };
         H5Ewalk2(H5E_DEFAULT, H5E_WALK_DOWNWARD, keep, &innermost);
-        return innermost;
+        return innermost.starts_with("truncated file")
+                   ? "the file is truncated; copy it again, or restore it from a backup"
+                   : innermost;
     }
 
     std::lock_guard<std::recursive_mutex> lock_{library_mutex};

@@ -16,20 +16,30 @@ namespace annni {
 namespace {
 
 constexpr std::string_view lock_ending = ".lock";
-/// The master locks one byte for itself, and the workers share the next.
-constexpr off_t master_byte = 0;
-constexpr off_t worker_byte = 1;
+
+/// Each rank locks the byte with its number. A length of 0 reaches to the end.
+struct ByteRange {
+    off_t start;
+    off_t length;
+};
+constexpr ByteRange master_byte = {0, 1};
+constexpr ByteRange worker_bytes = {1, 0};
+
 /// How long a master that has just been killed may take to go, and how long its workers may.
 constexpr Seconds master_patience{0.5};
 constexpr Seconds worker_patience{5};
 
-struct flock byte_lock(short type, off_t byte) {
-    return {.l_type = type, .l_whence = SEEK_SET, .l_start = byte, .l_len = 1};
+struct flock byte_lock(short type, ByteRange bytes) {
+    return {.l_type = type, .l_whence = SEEK_SET, .l_start = bytes.start, .l_len = bytes.length};
 }
 
-bool locked_by_another(const OpenFile& file, off_t byte) {
-    struct flock lock = byte_lock(F_WRLCK, byte);
-    return fcntl(file.descriptor(), F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+/// Nothing if the file system does not say.
+std::optional<bool> locked_by_another(const OpenFile& file, ByteRange bytes) {
+    struct flock lock = byte_lock(F_WRLCK, bytes);
+    if (fcntl(file.descriptor(), F_OFD_GETLK, &lock) != 0) {
+        return std::nullopt;
+    }
+    return lock.l_type != F_UNLCK;
 }
 
 bool still_named(const OpenFile& file, const std::filesystem::path& path) {
@@ -59,17 +69,18 @@ bool becomes_true(Seconds patience, Condition condition) {
 
 }  // namespace
 
-ArchiveLock::ArchiveLock(const std::filesystem::path& archive, Role role)
-    : path_(beside(archive, lock_ending)), role_(role) {
-    if (role == Role::worker) {
-        file_.emplace(path_, O_RDONLY);
-        struct flock lock = byte_lock(F_RDLCK, worker_byte);
+ArchiveLock::ArchiveLock(const std::filesystem::path& archive, int rank)
+    : path_(beside(archive, lock_ending)), rank_(rank) {
+    if (rank > 0) {
+        file_ = std::make_unique<OpenFile>(path_, O_RDONLY);
+        struct flock lock = byte_lock(F_RDLCK, {rank, 1});
         effective_ = fcntl(file_->descriptor(), F_OFD_SETLK, &lock) == 0;
         return;
     }
     make_folder(folder_of(path_));
     if (!becomes_true(master_patience, [&] { return try_as_master(); }) ||
-        !becomes_true(worker_patience, [&] { return !locked_by_another(*file_, worker_byte); })) {
+        !becomes_true(worker_patience,
+                      [&] { return !locked_by_another(*file_, worker_bytes).value_or(false); })) {
         const LiveRun holder = read_holder(path_);
         throw std::runtime_error(fmt::format(
             "{} is in use by another run (process {} on {}); wait for it to end, or name another "
@@ -84,7 +95,7 @@ ArchiveLock::ArchiveLock(const std::filesystem::path& archive, Role role)
 }
 
 bool ArchiveLock::try_as_master() {
-    file_.emplace(path_, O_RDWR | O_CREAT);
+    file_ = std::make_unique<OpenFile>(path_, O_RDWR | O_CREAT);
     struct flock lock = byte_lock(F_WRLCK, master_byte);
     if (fcntl(file_->descriptor(), F_OFD_SETLK, &lock) == 0) {
         // The last holder may have removed the file just after it was opened here.
@@ -95,9 +106,13 @@ bool ArchiveLock::try_as_master() {
 }
 
 ArchiveLock::~ArchiveLock() {
-    if (role_ == Role::master) {
+    if (rank_ == 0) {
         try_to_remove(path_);
     }
+}
+
+bool ArchiveLock::held_by(int rank) const {
+    return locked_by_another(*file_, {rank, 1}).value_or(true);
 }
 
 void ArchiveLock::announce_threads(int threads) const {
@@ -107,7 +122,7 @@ void ArchiveLock::announce_threads(int threads) const {
 std::optional<LiveRun> live_run(const std::filesystem::path& archive) {
     const std::filesystem::path path = beside(archive, lock_ending);
     try {
-        if (locked_by_another(OpenFile(path, O_RDONLY), master_byte)) {
+        if (locked_by_another(OpenFile(path, O_RDONLY), master_byte).value_or(false)) {
             return read_holder(path);
         }
     } catch (const std::runtime_error&) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -12,17 +13,17 @@ namespace annni {
 /// beside the archive, and ends with its process however that dies.
 class ArchiveLock {
   public:
-    /// Every worker holds a lock too, so that one that outlives its master keeps others out.
-    enum class Role { master, worker };
-
-    /// Throws if another program is writing the archive. Creates missing folders.
-    ArchiveLock(const std::filesystem::path& archive, Role role);
+    /// For rank 0, creates missing folders, and throws if another program is writing the archive.
+    /// The other ranks lock it after that, so that one that outlives rank 0 keeps others out.
+    explicit ArchiveLock(const std::filesystem::path& archive, int rank = 0);
     ArchiveLock(const ArchiveLock&) = delete;
     ArchiveLock& operator=(const ArchiveLock&) = delete;
     ~ArchiveLock();
 
     /// False on a file system that has no locks.
     bool effective() const { return effective_; }
+    /// False once another rank has died, but also if locks do not reach across machines.
+    bool held_by(int rank) const;
     /// Lets `annni status` turn the work that is left into time.
     void announce_threads(int threads) const;
 
@@ -30,8 +31,8 @@ class ArchiveLock {
     bool try_as_master();
 
     std::filesystem::path path_;
-    Role role_;
-    std::optional<OpenFile> file_;
+    int rank_;
+    std::unique_ptr<OpenFile> file_;
     bool effective_ = true;
 };
 

@@ -67,10 +67,6 @@ void ArchiveWriter::stage_records(ActiveUnit& unit) {
         Entry& entry = unit.entries[job];
         const int slot = entry.record.serial == 0 ? 0 : 1 - entry.slot;
         Record record = to_record(unit.simulation.summary(job));
-        if (record.samples != unit.written[job].samples) {
-            throw std::runtime_error("samples of the job (" + describe(entry.job) +
-                                     ") could not be written");
-        }
         record.serial = entry.record.serial + 1;
         record.samples_checksum = unit.written[job].samples_checksum;
         record.modulations_checksum = unit.written[job].modulations_checksum;

@@ -14,7 +14,7 @@ namespace annni {
 
 /// One rank's way into a prepared archive. Data go first, to places that no current record covers;
 /// then, once they are on the disk, the records that make them count; and then the checkpoints.
-/// So whenever the rank is killed, the archive is whole.
+/// So whenever the rank is killed, the archive is whole. After a failed write, only close it.
 class ArchiveWriter {
   public:
     /// Collective over all ranks, as is close().

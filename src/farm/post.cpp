@@ -1,6 +1,8 @@
 #include "farm/post.hpp"
 
-#include <algorithm>
+#include <fmt/format.h>
+#include <unistd.h>
+
 #include <boost/mpi/collectives/all_gather.hpp>
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/environment.hpp>
@@ -8,6 +10,7 @@
 #include <boost/serialization/vector.hpp>
 #include <cstdlib>
 #include <deque>
+#include <filesystem>
 #include <iostream>
 #include <list>
 #include <thread>
@@ -65,13 +68,22 @@ bool started_by_a_launcher() {
 
 /// Defaults for OpenMPI, which the user's own settings override.
 void configure_open_mpi() {
-    // Nothing here uses a shared file pointer, whose lock files a kill would leave behind.
-    setenv("OMPI_MCA_sharedfp", "^lockedfile,sm", 0);
+    // Nothing here uses a shared file pointer, whose files a kill would leave behind.
+    // OpenMPI insists on one plug-in for it, but passes over one of negative priority.
+    setenv("OMPI_MCA_sharedfp", "sm", 0);
+    setenv("OMPI_MCA_sharedfp_sm_priority", "-1", 0);
     if (!started_by_a_launcher()) {
         // One process needs no helper daemon (which needs ssh), and no search for networks.
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
         setenv("OMPI_MCA_pml", "ob1", 0);
         setenv("OMPI_MCA_btl", "self", 0);
+        // Or all such processes share one scratch folder, which the first to end removes.
+        std::error_code unusable;
+        const std::filesystem::path scratch = std::filesystem::temp_directory_path(unusable) /
+                                              fmt::format("annni.{}.{}", getuid(), getpid());
+        if (!unusable) {
+            setenv("OMPI_MCA_orte_top_session_dir", scratch.c_str(), 0);
+        }
     }
 }
 

@@ -32,25 +32,51 @@ std::string error_on_any_rank(const Post& post, Action action) {
     return first != errors.end() ? *first : "";
 }
 
+/// MPI does not tell a rank that another has died, and a plain srun leaves it waiting for ever. So
+/// each rank watches the lock of the next, provided that it could see that lock to begin with.
+class Lookout {
+  public:
+    Lookout(const Post& post, const ArchiveLock& lock)
+        : lock_(lock), next_((post.rank() + 1) % post.ranks()), in_sight_(lock.held_by(next_)) {}
+
+    void check() {
+        if (in_sight_ && Clock::now() - last_look_ >= Seconds(2)) {
+            last_look_ = Clock::now();
+            if (!lock_.held_by(next_)) {
+                throw std::runtime_error(fmt::format(
+                    "rank {} has died; the same command continues from the checkpoints", next_));
+            }
+        }
+    }
+
+  private:
+    const ArchiveLock& lock_;
+    int next_;
+    bool in_sight_;
+    Clock::time_point last_look_ = Clock::now();
+};
+
 /// Collective: computes until the master dismisses the ranks. Returns what kept them from the
-/// archive, if anything did.
-std::string take_part(Post& post, const Briefing& briefing, Resources resources, Master* master) {
-    std::optional<ArchiveLock> lock;
-    std::optional<ArchiveWriter> writer;
+/// archive, if anything did. Rank 0 brings its lock, and the master.
+std::string take_part(Post& post, const Briefing& briefing, Resources resources,
+                      std::unique_ptr<ArchiveLock> lock = nullptr, Master* master = nullptr) {
     // A collective open that fails on only some ranks may hang, so each tries by itself first.
     std::string error = error_on_any_rank(post, [&] {
         require_writable(briefing.archive);
-        if (master == nullptr) {
-            lock.emplace(briefing.archive, ArchiveLock::Role::worker);
+        if (!lock) {
+            lock = std::make_unique<ArchiveLock>(briefing.archive, post.rank());
         }
     });
     if (!error.empty()) {
         return error;
     }
+    std::unique_ptr<ArchiveWriter> writer;
     try {
-        writer.emplace(briefing.archive);
+        Lookout lookout(post, *lock);
+        writer = std::make_unique<ArchiveWriter>(briefing.archive);
         Worker worker(post, *writer, resources, Seconds(briefing.checkpoint_seconds));
         while (!worker.dismissed()) {
+            lookout.check();
             const bool answered = master != nullptr && master->step();
             if (!worker.step() && !answered) {
                 rest();
@@ -58,6 +84,9 @@ std::string take_part(Post& post, const Briefing& briefing, Resources resources,
         }
     } catch (const std::exception& failure) {
         post.abort(failure.what());
+    }
+    if (master != nullptr) {
+        try_to_remove(Checkpoints(briefing.archive).folder());
     }
     return error_on_any_rank(post, [&] { writer->close(); });
 }
@@ -69,7 +98,7 @@ void follow(Post& post) {
     while (true) {
         if (const auto letter = post.receive<Briefing>()) {
             if (!letter->second.archive.empty()) {
-                take_part(post, letter->second, resources, nullptr);
+                take_part(post, letter->second, resources);
             }
             return;
         }
@@ -106,8 +135,8 @@ class Leader {
             count_of(outcome.jobs, "job"), briefing_.archive, count_of(post_.ranks(), "rank"),
             count_of(resources_.all_threads, "thread"), current_simd_target()));
         brief(briefing_);
-        const std::string error = take_part(post_, briefing_, resources_, &master);
-        try_to_remove(Checkpoints(briefing_.archive).folder());
+        const std::string error =
+            take_part(post_, briefing_, resources_, std::move(lock_), &master);
         conclude(outcome, outcome.fault.empty() ? error : outcome.fault);
     }
 
@@ -127,7 +156,7 @@ class Leader {
             // Before the folder and the lock are made, so that a refusal leaves nothing behind.
             require_disk_space(archive, archive_bytes(campaign.jobs));
         }
-        lock_.emplace(archive, ArchiveLock::Role::master);
+        lock_ = std::make_unique<ArchiveLock>(archive);
         if (!lock_->effective()) {
             console_.say(
                 "this file system has no locks; do not start a second run on this archive");
@@ -197,7 +226,7 @@ class Leader {
     Resources resources_;
     Briefing briefing_;
     std::optional<Deadline> deadline_;
-    std::optional<ArchiveLock> lock_;
+    std::unique_ptr<ArchiveLock> lock_;
     std::vector<UnitProgress> units_;
 };
 
@@ -206,7 +235,8 @@ class Leader {
 void run_campaign(const RunOptions& options) {
     const Clock::time_point start = Clock::now();
     catch_stop_signals();
-    Post post;
+    // MPI ends only when the process does: by then mpirun may no longer pass messages on.
+    static Post post;
     if (post.rank() == 0) {
         Leader(post, start).lead(options);
     } else {

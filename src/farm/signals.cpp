@@ -9,7 +9,10 @@ namespace {
 std::atomic<const char*> received_signal = "";
 
 void mark_signal(int number) {
-    received_signal = number == SIGUSR1 ? "SIGUSR1" : number == SIGTERM ? "SIGTERM" : "SIGINT";
+    received_signal = number == SIGUSR1   ? "SIGUSR1"
+                      : number == SIGTERM ? "SIGTERM"
+                      : number == SIGINT  ? "SIGINT"
+                                          : "SIGHUP";
 }
 
 }  // namespace
@@ -21,6 +24,12 @@ void catch_stop_signals() {
     for (const int number : {SIGUSR1, SIGTERM, SIGINT}) {
         sigaction(number, &action, nullptr);
     }
+    // nohup asks for this one to be ignored.
+    if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) {
+        sigaction(SIGHUP, &action, nullptr);
+    }
+    // Ctrl-C ends a `tee` first, and the next message must not keep the run from saving.
+    std::signal(SIGPIPE, SIG_IGN);
 }
 
 std::string_view stop_signal() {

@@ -4,7 +4,7 @@
 
 namespace annni {
 
-/// From now on SIGUSR1, SIGTERM and SIGINT only leave a mark.
+/// From now on SIGUSR1, SIGTERM, SIGINT and SIGHUP only leave a mark.
 void catch_stop_signals();
 
 /// "SIGTERM", say. Empty until one of them has arrived.

@@ -18,6 +18,7 @@ void Worker::guard(Action action) {
         action();
     } catch (const std::exception& error) {
         report_.fault = error.what();
+        report_.done = !std::exchange(done_, true);
         stopping_ = true;
         send_report();
     }
@@ -37,15 +38,16 @@ bool Worker::step() {
         return false;
     }
     if (stopping_ || (no_more_work_ && workload_.empty())) {
-        guard([&] { workload_.save(); });
-        workload_.report_progress();
-        report_.done = done_ = true;
-        send_report();
+        guard([&] {
+            workload_.save();
+            report_.done = done_ = true;
+            send_report();
+        });
         return true;
     }
     const bool busy = !workload_.empty();
     guard([&] { workload_.work(); });
-    return report_if_due() || busy;
+    return done_ || report_if_due() || busy;
 }
 
 void Worker::obey(const Order& order) {
@@ -76,7 +78,7 @@ bool Worker::report_if_due() {
             due = true;
         }
     }
-    if (!awaiting_work_ && !no_more_work_ && !stopping_) {
+    if (!awaiting_work_ && !no_more_work_) {
         report_.wanted = workload_.units_wanted();
         report_.idle_threads = workload_.idle_threads();
         awaiting_work_ = report_.wanted > 0;

@@ -20,7 +20,7 @@ class Worker {
     void obey(const Order& order);
     bool report_if_due();
     void send_report();
-    /// Turns what `action` throws into a stop of all ranks.
+    /// Turns what `action` throws into a stop of all ranks, and the end of this one's writing.
     template <class Action>
     void guard(Action action);
 
