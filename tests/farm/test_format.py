@@ -1,0 +1,62 @@
+"""Every release opens, resumes, extends and analyses the files of the first."""
+
+import shutil
+import zlib
+
+import pytest
+
+from farming import checkpoints, jobs_and_records, open_archive, results, run, tables
+from programs import ROOT, annni, rows
+
+FIXTURE = ROOT / "tests" / "archive" / "format1"
+FINISHED = 4
+
+
+@pytest.fixture
+def archive(tmp_path):
+    shutil.copytree(FIXTURE, tmp_path, dirs_exist_ok=True)
+    return tmp_path / "archive.h5"
+
+
+def assert_continued(before, after):
+    for job, held in before.items():
+        assert after[job]["stored samples"].startswith(held["stored samples"])
+
+
+def test_format_1_is_as_documented(archive):
+    jobs, records = jobs_and_records(archive)
+    with open_archive(archive) as file:
+        assert file.attrs["format"] == b"annni archive" and file.attrs["format_version"] == 1
+        assert zlib.crc32(jobs.tobytes()) == file["jobs"].attrs["checksum"]
+        for job, record in zip(jobs, records):
+            samples = file["samples"][job["samples_offset"]:][:record["samples"]]
+            assert zlib.crc32(samples.tobytes()) == record["samples_checksum"]
+            assert zlib.crc32(record.tobytes()[:252]) == record["checksum"]
+    manual = (ROOT / "docs" / "archive.md").read_text()
+    assert [name for name in jobs.dtype.names + records.dtype.names if f"`{name}`" not in manual] == []
+
+
+def test_format_1_opens_and_is_analysed(archive):
+    assert "12 of 19 jobs finished" in annni("status", archive).stdout
+    _, records = jobs_and_records(archive)
+    observables = rows(tables(archive)["observables.csv"].decode())
+    assert sum(int(row["samples"]) for row in observables) == records["samples"].sum() > 1200
+
+
+@pytest.mark.slow
+def test_format_1_resumes_from_its_checkpoints(archive):
+    assert len(checkpoints(archive)) == 6
+    before = results(archive)
+    assert "starts again" not in run(archive.with_name("unfinished.yaml"), "--archive", archive)
+    assert (jobs_and_records(archive)[1]["phase"] == FINISHED).all()
+    assert_continued(before, results(archive))
+
+
+def test_format_1_extends_its_finished_jobs(archive):
+    source = archive.with_name("finished.yaml")
+    source.write_text(source.read_text().replace("100 tau", "150 tau"))
+    before = results(archive)
+    assert "starts again" not in run(source, "--archive", archive)
+    jobs, records = jobs_and_records(archive)
+    assert list(records["samples"][jobs["seed"] == 1]) == [150] * 12
+    assert_continued(before, results(archive))
