@@ -84,7 +84,7 @@ void unite_scans(Campaign& campaign) {
     campaign.scan_of_job = std::move(scan_of_job);
 }
 
-void add_origins(const Node& keys, Campaign& campaign) {
+void add_origins(const YamlNode& keys, Campaign& campaign) {
     auto& origins = campaign.origins_by_scan.emplace_back();
     for (const Entry& entry : keys.entries) {
         origins[folded(entry.key)] = fmt::format("{}: {}", entry.line, source_of(entry).quoted());
@@ -105,7 +105,7 @@ void add_warnings(const Warnings& warnings, Campaign& campaign) {
 }
 
 void fill_from_text(Campaign& campaign) {
-    const std::shared_ptr<const Node> document = parse_document(campaign.text);
+    const std::shared_ptr<const YamlNode> document = parse_document(campaign.text);
     Warnings warnings;
     const Settings settings = read_settings(*document, warnings);
     refuse_too_many_jobs(settings.scans);

@@ -26,7 +26,7 @@ class NodeBuilder : public YAML::EventHandler {
   public:
     explicit NodeBuilder(std::string_view text) : text_(text) {}
 
-    const std::shared_ptr<const Node>& root() const { return root_; }
+    const std::shared_ptr<const YamlNode>& root() const { return root_; }
 
     void OnDocumentStart(const YAML::Mark& mark) override {
         // A closing "---" is harmless. A stray comma makes empty documents for ever.
@@ -40,7 +40,7 @@ class NodeBuilder : public YAML::EventHandler {
         if (open_.empty()) {
             return;
         }
-        const std::shared_ptr<const Node>& key = open_.back().key;
+        const std::shared_ptr<const YamlNode>& key = open_.back().key;
         if (!key) {
             throw LineError(mark.line + 1,
                             "a key or a list's item is empty; fill it in or remove it");
@@ -59,7 +59,7 @@ class NodeBuilder : public YAML::EventHandler {
 
     void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                   const std::string& value) override {
-        Node node = start(Node::Kind::scalar, mark, tag);
+        YamlNode node = start(YamlNode::Kind::scalar, mark, tag);
         const std::size_t at = std::min<std::size_t>(mark.pos, text_.size());
         if (tag == "!") {
             refuse_open_quote(text_.substr(at), node.line);
@@ -72,26 +72,26 @@ class NodeBuilder : public YAML::EventHandler {
 
     void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                          YAML::EmitterStyle::value /*style*/) override {
-        open_.push_back({.node = start(Node::Kind::list, mark, tag), .anchor = anchor});
+        open_.push_back({.node = start(YamlNode::Kind::list, mark, tag), .anchor = anchor});
     }
     void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                     YAML::EmitterStyle::value /*style*/) override {
-        open_.push_back({.node = start(Node::Kind::map, mark, tag), .anchor = anchor});
+        open_.push_back({.node = start(YamlNode::Kind::map, mark, tag), .anchor = anchor});
     }
     void OnSequenceEnd() override { close(); }
     void OnMapEnd() override { close(); }
 
   private:
     struct Finished {
-        std::shared_ptr<const Node> node;
+        std::shared_ptr<const YamlNode> node;
         std::size_t height = 1;
     };
     struct Unfinished {
-        Node node;
+        YamlNode node;
         YAML::anchor_t anchor = YAML::NullAnchor;
         std::size_t height = 1;
         /// In a map: the key that waits for its value, and the lines of the earlier keys.
-        std::shared_ptr<const Node> key;
+        std::shared_ptr<const YamlNode> key;
         std::map<std::string, int> key_lines;
     };
 
@@ -122,7 +122,7 @@ class NodeBuilder : public YAML::EventHandler {
         return text;
     }
 
-    static std::string why_no_value(const Node& key) {
+    static std::string why_no_value(const YamlNode& key) {
         if (key.follows_bare_comma) {
             return fmt::format(
                 "the comma before {} ends a value inside {{ }}; write decimals with a point, and "
@@ -141,7 +141,7 @@ class NodeBuilder : public YAML::EventHandler {
         }
     }
 
-    Node start(Node::Kind kind, const YAML::Mark& mark, const std::string& tag) const {
+    YamlNode start(YamlNode::Kind kind, const YAML::Mark& mark, const std::string& tag) const {
         if (documents_ > 1) {
             refuse_second_document(mark);
         }
@@ -160,7 +160,7 @@ class NodeBuilder : public YAML::EventHandler {
     }
 
     void finish(Unfinished value) {
-        const Finished finished = {std::make_shared<Node>(std::move(value.node)), value.height};
+        const Finished finished = {std::make_shared<YamlNode>(std::move(value.node)), value.height};
         if (value.anchor != YAML::NullAnchor) {
             anchored_[value.anchor] = finished;
         }
@@ -174,7 +174,7 @@ class NodeBuilder : public YAML::EventHandler {
         }
         Unfinished& parent = open_.back();
         parent.height = std::max(parent.height, value.height + 1);
-        if (parent.node.kind == Node::Kind::list) {
+        if (parent.node.kind == YamlNode::Kind::list) {
             parent.node.items.push_back(value.node);
         } else if (!parent.key) {
             parent.key = value.node;
@@ -185,8 +185,8 @@ class NodeBuilder : public YAML::EventHandler {
         }
     }
 
-    static void check_key(const Node& key, std::map<std::string, int>& key_lines) {
-        if (key.kind != Node::Kind::scalar) {
+    static void check_key(const YamlNode& key, std::map<std::string, int>& key_lines) {
+        if (key.kind != YamlNode::Kind::scalar) {
             throw LineError(key.line, as_typed(key) + " is not a key; write key: value");
         }
         if (key.text == "<<") {
@@ -207,21 +207,21 @@ class NodeBuilder : public YAML::EventHandler {
     int documents_ = 0;
     std::vector<Unfinished> open_;
     std::map<YAML::anchor_t, Finished> anchored_;
-    std::shared_ptr<const Node> root_;
+    std::shared_ptr<const YamlNode> root_;
 };
 
 /// Stops early, because aliases can multiply a short text beyond any memory.
-void append_flow_style(const Node& node, std::string& text) {
+void append_flow_style(const YamlNode& node, std::string& text) {
     constexpr std::size_t enough = 100;
-    if (node.kind == Node::Kind::scalar) {
+    if (node.kind == YamlNode::Kind::scalar) {
         text += node.text.substr(0, enough);
         return;
     }
-    const bool is_list = node.kind == Node::Kind::list;
+    const bool is_list = node.kind == YamlNode::Kind::list;
     text += is_list ? '[' : '{';
     for (std::size_t at = 0; at < node.items.size() + node.entries.size() && text.size() < enough;
          ++at) {
-        const Node& child = is_list ? *node.items[at] : *node.entries[at].value;
+        const YamlNode& child = is_list ? *node.items[at] : *node.entries[at].value;
         text += at == 0 ? "" : child.follows_bare_comma ? "," : ", ";
         text += is_list ? "" : node.entries[at].key + ": ";
         append_flow_style(child, text);
@@ -231,7 +231,7 @@ void append_flow_style(const Node& node, std::string& text) {
 
 }  // namespace
 
-std::shared_ptr<const Node> parse_document(std::string_view text) {
+std::shared_ptr<const YamlNode> parse_document(std::string_view text) {
     check_lines(text);
     const std::string tidy = replace_all(text, "\t", " ");
     std::istringstream stream(tidy);
@@ -248,14 +248,14 @@ std::shared_ptr<const Node> parse_document(std::string_view text) {
     if (!builder.root()) {
         throw LineError(1, "the input is empty; give at least kappa, temperature and L");
     }
-    if (builder.root()->kind != Node::Kind::map) {
+    if (builder.root()->kind != YamlNode::Kind::map) {
         throw LineError(builder.root()->line,
                         as_typed(*builder.root()) + " is not an input; write lines of key: value");
     }
     return builder.root();
 }
 
-std::string as_typed(const Node& node) {
+std::string as_typed(const YamlNode& node) {
     std::string text;
     append_flow_style(node, text);
     return in_quotes(text);

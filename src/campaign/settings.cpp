@@ -95,45 +95,65 @@ std::filesystem::path read_archive(Source source) {
     return path;
 }
 
-/// False if no scan has such a key.
-bool read_scan_key(ValueReader& reader, const Entry& entry, Scan& scan) {
-    const std::string key = folded(entry.key);
-    const auto is = [&](std::string_view name) { return key == folded(name); };
+/// Remembers the names that it was compared with, to suggest one if none matched.
+class Key {
+  public:
+    explicit Key(const Entry& entry) : entry_(&entry), folded_(folded(entry.key)) {}
+
+    const Entry& entry() const { return *entry_; }
+    bool is(std::string_view name) {
+        tried_.emplace_back(name);
+        return folded_ == folded(name);
+    }
+    LineError unknown() const {
+        return {entry_->line, fmt::format("unknown key {}; {}", in_quotes(entry_->key),
+                                          suggest(entry_->key, tried_))};
+    }
+
+  private:
+    const Entry* entry_;
+    std::string folded_;
+    std::vector<std::string> tried_;
+};
+
+/// False if it is not a scan's key.
+bool read_scan_key(ValueReader& reader, Key& key, Scan& scan) {
+    const Entry& entry = key.entry();
     const Source source = source_of(entry);
-    if (is("algorithm")) {
+    if (key.is("algorithm")) {
         scan.algorithms = share(read_algorithms(reader, entry));
-    } else if (is("kappa")) {
+    } else if (key.is("kappa")) {
         scan.kappas = share(reader.numbers(entry, kappa_bounds));
-    } else if (is("temperature")) {
+    } else if (key.is("temperature")) {
         scan.temperatures = share(reader.numbers_or("critical", entry, temperature_bounds));
-    } else if (is("alpha")) {
+    } else if (key.is("alpha")) {
         scan.alphas = share(reader.numbers_or("auto", entry, alpha_bounds));
-    } else if (is("L")) {
+    } else if (key.is("L")) {
         // Whether a side is too short or too long is for shape_problem() to explain.
         scan.sides = share(reader.integers(entry, {0, std::numeric_limits<int>::max()}));
-    } else if (is("dimension")) {
+    } else if (key.is("dimension")) {
         scan.dimensions = share(reader.integers(entry, {1, 3}));
-    } else if (is("shape")) {
+    } else if (key.is("shape")) {
         scan.shapes = share(read_shapes(reader, entry));
-    } else if (is("start")) {
+    } else if (key.is("start")) {
         scan.starts = share(read_starts(reader, entry));
-    } else if (is("seed")) {
+    } else if (key.is("seed")) {
         scan.seeds = share(reader.integers(entry, seed_bounds));
-    } else if (is("equilibration")) {
+    } else if (key.is("equilibration")) {
         scan.equilibration = reader.length(entry, {0, length_bounds.most});
-    } else if (is("sampling")) {
+    } else if (key.is("sampling")) {
         scan.sampling = reader.length(entry, length_bounds);
-    } else if (is("measure_every")) {
+    } else if (key.is("measure_every")) {
         scan.measure_every = reader.length(entry, length_bounds);
-    } else if (is("max_sweeps")) {
+    } else if (key.is("max_sweeps")) {
         scan.max_sweeps = read_max_sweeps(reader, entry);
-    } else if (is("percolation")) {
+    } else if (key.is("percolation")) {
         scan.percolation = {read_percolation(source), source};
-    } else if (is("bond_alpha")) {
+    } else if (key.is("bond_alpha")) {
         scan.bond_alphas = share(read_bond_alphas(reader, entry));
-    } else if (is("structure_factor")) {
+    } else if (key.is("structure_factor")) {
         scan.structure_factor = read_switch(source);
-    } else if (is("tempering")) {
+    } else if (key.is("tempering")) {
         scan.tempering = {read_switch(source), source};
     } else {
         return false;
@@ -141,34 +161,19 @@ bool read_scan_key(ValueReader& reader, const Entry& entry, Scan& scan) {
     return true;
 }
 
-/// The key is not one of a scan's.
-LineError misplaced_key(const Entry& entry) {
-    static const std::vector<std::string> keys = {"algorithm",
-                                                  "kappa",
-                                                  "temperature",
-                                                  "L",
-                                                  "dimension",
-                                                  "shape",
-                                                  "seed",
-                                                  "alpha",
-                                                  "equilibration",
-                                                  "sampling",
-                                                  "measure_every",
-                                                  "max_sweeps",
-                                                  "start",
-                                                  "percolation",
-                                                  "bond_alpha",
-                                                  "structure_factor",
-                                                  "tempering",
-                                                  "archive",
-                                                  "checkpoint_every",
-                                                  "time_limit",
-                                                  "scans"};
-    if (std::ranges::count(keys, folded(entry.key), folded) > 0) {
-        return source_of(entry).refusal("holds for the whole campaign; move it out of scans");
+/// False if it is not a key of the whole campaign.
+bool read_campaign_key(Key& key, Settings& settings) {
+    const Source source = source_of(key.entry());
+    if (key.is("archive")) {
+        settings.archive = read_archive(source);
+    } else if (key.is("checkpoint_every")) {
+        settings.checkpoint_every = read_duration(source);
+    } else if (key.is("time_limit")) {
+        settings.time_limit = read_duration(source);
+    } else {
+        return false;
     }
-    return {entry.line,
-            fmt::format("unknown key {}; {}", in_quotes(entry.key), suggest(entry.key, keys))};
+    return true;
 }
 
 /// A scan's `L` replaces an inherited `shape`, and its `shape` an inherited `L` and `dimension`.
@@ -206,14 +211,19 @@ std::vector<Scan> read_scans(ValueReader& reader, const Entry& list, const Scan&
     std::vector<Scan> scans;
     scans.reserve(sources.size());
     for (const Source source : sources) {
-        if (source.node->kind != Node::Kind::map) {
+        if (source.node->kind != YamlNode::Kind::map) {
             throw source.refusal("is not a scan; write each as - {key: value, key: value}");
         }
         Scan& scan = scans.emplace_back(inherited);
         scan.node = source.node;
         for (const Entry& entry : source.node->entries) {
-            if (!read_scan_key(reader, entry, scan)) {
-                throw misplaced_key(entry);
+            Key key(entry);
+            if (Settings unused; key.is("scans") || read_campaign_key(key, unused)) {
+                throw source_of(entry).refusal(
+                    "holds for the whole campaign; move it out of scans");
+            }
+            if (!read_scan_key(reader, key, scan)) {
+                throw key.unknown();
             }
         }
         choose_lattice_key(scan, inherited);
@@ -239,24 +249,18 @@ void refuse_unused_bond_alpha(const std::vector<Scan>& scans) {
 
 }  // namespace
 
-Settings read_settings(const Node& document, Warnings& warnings) {
+Settings read_settings(const YamlNode& document, Warnings& warnings) {
     ValueReader reader(warnings);
     Settings settings;
     const Scan defaults = {.node = &document};
     Scan top_level = defaults;
     const Entry* scans = nullptr;
     for (const Entry& entry : document.entries) {
-        const auto is = [&](std::string_view name) { return folded(entry.key) == folded(name); };
-        if (is("archive")) {
-            settings.archive = read_archive(source_of(entry));
-        } else if (is("checkpoint_every")) {
-            settings.checkpoint_every = read_duration(source_of(entry));
-        } else if (is("time_limit")) {
-            settings.time_limit = read_duration(source_of(entry));
-        } else if (is("scans")) {
+        Key key(entry);
+        if (key.is("scans")) {
             scans = &entry;
-        } else if (!read_scan_key(reader, entry, top_level)) {
-            throw misplaced_key(entry);
+        } else if (!read_scan_key(reader, key, top_level) && !read_campaign_key(key, settings)) {
+            throw key.unknown();
         }
     }
     choose_lattice_key(top_level, defaults);

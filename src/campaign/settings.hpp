@@ -28,7 +28,7 @@ Source whole_key(const Shared<Value>& list) {
 /// The keys of one scan, each valid by itself. Its jobs are all their combinations.
 struct Scan {
     /// The scan's own keys, without the inherited ones.
-    const Node* node = nullptr;
+    const YamlNode* node = nullptr;
 
     Shared<std::string> algorithms = share<std::string>({{Point().algorithm}});
     Shared<double> kappas;
@@ -64,6 +64,6 @@ struct Settings {
     std::optional<Seconds> time_limit;
 };
 
-Settings read_settings(const Node& document, Warnings& warnings);
+Settings read_settings(const YamlNode& document, Warnings& warnings);
 
 }  // namespace annni::input

@@ -84,7 +84,7 @@ LineError Source::refusal(std::string_view complaint) const {
 }
 
 std::string_view read_text(Source source) {
-    if (source.node->kind != Node::Kind::scalar) {
+    if (source.node->kind != YamlNode::Kind::scalar) {
         throw source.refusal("is not a single value; give one, and put alternatives under scans");
     }
     return source.node->text;
@@ -129,7 +129,7 @@ Shape read_shape(Source source) {
 }
 
 std::vector<Source> ValueReader::items(const Entry& entry) {
-    if (entry.value->kind != Node::Kind::list) {
+    if (entry.value->kind != YamlNode::Kind::list) {
         return {source_of(entry)};
     }
     if (entry.value->items.empty()) {
@@ -148,7 +148,7 @@ GivenList<std::optional<double>> ValueReader::numbers_or(std::string_view word, 
     refuse_decimal_commas(entry, false);
     GivenList<std::optional<double>> list;
     for (const Source source : items(entry)) {
-        if (source.node->kind == Node::Kind::map) {
+        if (source.node->kind == YamlNode::Kind::map) {
             for (const double value : range(source, std::nullopt)) {
                 list.push_back({within(bounds, value, source), source});
             }
@@ -179,7 +179,7 @@ GivenList<std::int64_t> ValueReader::integers(const Entry& entry, Bounds<std::in
     refuse_decimal_commas(entry, true);
     GivenList<std::int64_t> list;
     for (const Source source : items(entry)) {
-        if (source.node->kind != Node::Kind::map) {
+        if (source.node->kind != YamlNode::Kind::map) {
             const std::string_view text = read_text(source);
             refuse_bare_list(source, text);
             const std::int64_t value = at_key(source, [&] { return parse_integer(text); });

@@ -19,7 +19,7 @@ namespace annni::input {
 /// Where a value was typed: under which key, and in which scalar or range. Empty for a default.
 struct Source {
     const Entry* entry = nullptr;
-    const Node* node = nullptr;
+    const YamlNode* node = nullptr;
 
     /// A value that stands on another line than its key counts as on its own.
     int line() const { return std::max(entry->line, node->line); }
@@ -51,14 +51,8 @@ struct Bounds {
     Number most;
 };
 
-struct Warning {
-    int line = 0;
-    std::string message;
-
-    auto operator<=>(const Warning&) const = default;
-};
-
-using Warnings = std::set<Warning>;
+/// Each line and message once, in the order of the lines.
+using Warnings = std::set<std::pair<int, std::string>>;
 
 /// The text of a value that has to be a single one.
 std::string_view read_text(Source source);

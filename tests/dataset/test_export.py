@@ -52,10 +52,10 @@ def test_the_checksums_and_the_data_package_cover_every_file(exported):
     folder, _ = exported
     checked = subprocess.check_output(["sha256sum", "--check", "--strict", "SHA256SUMS"],
                                       cwd=folder, text=True)
-    assert set(checked.splitlines()) == {f"{name}: OK" for name in files_in(folder) - {"SHA256SUMS"}}
+    others = files_in(folder) - {"SHA256SUMS"}
+    assert set(checked.splitlines()) == {f"{name}: OK" for name in others}
     resources = json.loads((folder / "datapackage.json").read_text())["resources"]
-    assert {item["path"] for item in resources} == \
-        files_in(folder) - {"SHA256SUMS", "datapackage.json"}
+    assert {item["path"] for item in resources} == others - {"datapackage.json"}
     assert len({item["name"] for item in resources}) == len(resources)
     for item in resources:
         content = (folder / item["path"]).read_bytes()
