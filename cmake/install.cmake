@@ -28,7 +28,7 @@ install(FILES cmake/annni-config.cmake ${PROJECT_BINARY_DIR}/install/annni-confi
         DESTINATION ${package_dir})
 
 # What a user starts from.
-install(DIRECTORY inputs jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/annni USE_SOURCE_PERMISSIONS OPTIONAL)
+install(DIRECTORY inputs jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/annni USE_SOURCE_PERMISSIONS)
 install(FILES README.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC)
 configure_file(cmake/modulefile.in install/modulefile @ONLY)
