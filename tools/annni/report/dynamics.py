@@ -71,7 +71,8 @@ def draw_prefactors(axes: Axes, fits: Sequence[Row]) -> None:
 
 
 def prefactor_panels(tables: Tables) -> list[Panel]:
-    fits = (row for row in tables["scaling"] if row.text("estimator") == "tau" and is_power_law(row))
+    fits = (row for row in tables["scaling"]
+            if row.text("estimator") == "tau" and is_power_law(row))
     curves = [row for rows in group(fits, GEOMETRY + METHOD).values()
               if 1 < len(rows) == len(group(rows, ["kappa"])) for row in rows]
     return [Panel(wording.geometry(rows[0]), partial(draw_prefactors, fits=rows))

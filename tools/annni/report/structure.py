@@ -50,11 +50,12 @@ def draw_spins(axes: Axes, state: Row) -> None:
 def sections(tables: Tables) -> list[Section]:
     scan = ("kappa", *METHOD, *SHAPE)
     scans = group(tables["structure"], scan).values()
-    maps = [Panel(wording.describe(rows[0], scan if varies(rows, "temperature") else scan + MODEL),
+    maps = [Panel(wording.describe(rows[0], scan if varies(rows, "temperature") else POINT),
                   partial(draw_structure, modes=rows))
             for rows in scans if any(row["s"] > 0 for row in rows)]
     # The largest lattices come first, since they show the most.
-    states = sorted(tables["spins"], key=lambda row: (-row["width"] * row["height"], row.key(MODEL)))
+    states = sorted(tables["spins"],
+                    key=lambda row: (-row["width"] * row["height"], row.key(MODEL)))
     pictures = [Panel(f"{wording.describe(row, POINT)}, {row.text('start')} start",
                       partial(draw_spins, state=row)) for row in states]
     return [
