@@ -43,24 +43,24 @@ class WideGenerator {
         return result;
     }
 
-    /// Sets each bit of `lanes` with a probability of its own, whose binary digits digit(0),
-    /// digit(1), … supply for all lanes at once.
+    /// Sets each bit of `lanes` with a probability of its own. For all lanes at once, change(j)
+    /// tells whether its binary digit j differs from the one before (Threshold::changes_at).
     ///
     /// A lane tosses coins until the first head, at toss j with probability 2^−(j+1), and takes
     /// digit j. That is exact, lanes share no coin, and 512 of them finish in about ten tosses.
-    template <class Digit>
-    HWY_INLINE Wide draw(const Wide& lanes, Digit digit) {
+    template <class Change>
+    HWY_INLINE Wide draw(const Wide& lanes, Change change) {
         constexpr int unchecked_tosses = 9;
         Wide result = Wide::filled(0);
         Wide undecided = lanes;
         const auto toss = [&](int place) HWY_ATTR {
-            const Wide heads = next() & undecided;
-            result = result | (heads & digit(place));
-            undecided = undecided ^ heads;
+            result = result ^ (undecided & change(place));
+            undecided = without(undecided, next());
         };
         int place = 0;
-        while (place < unchecked_tosses) {
-            toss(place++);
+#pragma GCC unroll 3
+        for (; place < unchecked_tosses; ++place) {
+            toss(place);
         }
         while (!is_zero(undecided) && place < word_bits) {
             toss(place++);

@@ -27,18 +27,18 @@ HWY_INLINE void fill_with(WideStream& stream, std::span<Word> words, Draw draw) 
     generator.save(stream);
 }
 
-void fill_uniform(WideStream& stream, std::span<Word> words) {
+HWY_FLATTEN void fill_uniform(WideStream& stream, std::span<Word> words) {
     fill_with(stream, words, [](WideGenerator& generator) HWY_ATTR { return generator.next(); });
 }
 
-void fill_biased(WideStream& stream, std::span<Word> words, Threshold probability) {
-    Word digits[word_bits];
+HWY_FLATTEN void fill_biased(WideStream& stream, std::span<Word> words, Threshold probability) {
+    Word changes[word_bits];
     for (int place = 0; place < word_bits; ++place) {
-        digits[place] = -Word{probability.digit(place)};
+        changes[place] = -Word{probability.changes_at(place)};
     }
     fill_with(stream, words, [&](WideGenerator& generator) HWY_ATTR {
         return generator.draw(Wide::filled(~Word{0}),
-                              [&](int place) HWY_ATTR { return Wide::filled(digits[place]); });
+                              [&](int place) HWY_ATTR { return Wide::filled(changes[place]); });
     });
 }
 

@@ -11,6 +11,7 @@ namespace {
 constexpr std::size_t shortest_series = 256;
 /// From here on, doubling drops every other value, so the memory stays the same.
 constexpr std::size_t longest_series = 4096;
+constexpr double least_spins_per_tau = 2048;
 
 }  // namespace
 
@@ -73,7 +74,10 @@ Outcome TauProbe::run(Ladder& ladder, std::int64_t cap, Slice& slice) {
         while (trusted < ladder.rungs().size() && estimate(trusted).trusted) {
             ++trusted;
         }
-        if (trusted == ladder.rungs().size()) {
+        // A short series can look settled before its first rare event, so small lattices run on.
+        const bool long_enough =
+            ladder.rungs()[0].chain.tally().considered >= least_spins_per_tau * trusted_length_;
+        if (trusted == ladder.rungs().size() && long_enough) {
             return Outcome::done;
         }
         if (length() == longest_series) {

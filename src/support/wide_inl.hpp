@@ -25,6 +25,16 @@ struct Wide {
 
     Part part[parts];
 
+    // GCC would copy the whole in 16-byte pieces, which the next vector load has to wait for.
+    HWY_INLINE Wide() = default;
+    HWY_INLINE Wide(const Wide& other) { *this = other; }
+    HWY_INLINE Wide& operator=(const Wide& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+        for (int i = 0; i < parts; ++i) {
+            part[i].raw = other.part[i].raw;
+        }
+        return *this;
+    }
+
     template <class MakePart>
     static HWY_INLINE Wide from(MakePart make_part) {
         Wide result;

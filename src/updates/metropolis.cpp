@@ -26,7 +26,8 @@ FlipDigits flip_digits(Model model, int dimension) {
                 result.levels = nearest + 1;
             }
             for (int place = 0; place < word_bits; ++place) {
-                result.digits[place][nearest] |= int{Threshold(flip).digit(place)} << axial;
+                result.changes[place][nearest] |=
+                    Threshold(flip).changes_at(place) ? sizeof(Plane) << axial : 0;
             }
         }
     }

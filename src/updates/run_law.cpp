@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace annni {
 
@@ -10,13 +9,14 @@ namespace annni {
 // remainder. r is the weight of going on at site k, and s that of stopping before it.
 RunLaw::RunLaw(Model model, int longest) : rows_(longest + 2) {
     const double q1 = std::exp(-2 * model.beta());
-    // At the largest κ/T this keeps the recursion finite; any law is exact.
-    const double q2 = std::exp(std::min(2 * model.beta() * model.kappa, 30.0));
+    // The limit matters only at extreme κ/T. Any law is exact, since the test uses the same one.
+    const double q2 = std::exp(std::min(2 * model.beta() * model.kappa, 8.0));
     const double p1 = 1 - q1;
     const double p2 = 1 - q2;
 
     double r = p1;
     double s = q1;
+    double stopped = 0;
     // 1 − r_m − Σ s_k in a form that does not cancel at low T, with negative s_k left out.
     double remainder = q1;
     for (int m = 1; m <= longest; ++m) {
@@ -25,30 +25,31 @@ RunLaw::RunLaw(Model model, int longest) : rows_(longest + 2) {
         const double all = std::max(r, 0.0);
         const double stop = std::max(next_s, 0.0);
 
-        Row& row = rows_[m];
-        row.some = rows_[m - 1].stopped_by + all;
-        row.stopped_by = rows_[m - 1].stopped_by + stop;
-        double none = row.some < 0.99 ? 1 - row.some : remainder + std::min(r, 0.0);
-        double scale = 1;
-        if (none <= 0 || row.some > 1 + 1e-9) {
-            scale = p1 / row.some;
+        const double some = stopped + all;
+        stopped += stop;
+        double none = some < 0.99 ? 1 - some : remainder + std::min(r, 0.0);
+        double stretch = 1;
+        if (none <= 0 || some > 1 + 1e-9) {
+            stretch = some / p1;
             none = q1;
         }
-        row.to_unscaled = 0x1p-53 / scale;
-        row.log_scale = std::log(scale);
-        row.logs = {std::log(none / scale), std::log(stop), std::log(all)};
+        rows_[m] = {.stopped_by = in_units(stopped),
+                    .some = in_units(some),
+                    .stretch = stretch,
+                    .log_scale = -std::log(stretch),
+                    .logs = {std::log(none * stretch), std::log(stop), std::log(all)}};
 
         remainder += std::min(next_s, 0.0) - s * p1 * p2;
-        // A recursion that grows without bound is ended before it overflows.
-        const bool bounded = std::abs(next_r) + std::abs(next_s) < 1e100;
+        // A recursion that grows without bound is ended while its sums still fit.
+        const bool bounded = stopped + (1 + q1 * q2) * std::abs(next_r) < 1e4;
         r = bounded ? next_r : 0;
         s = bounded ? next_s : 0;
     }
-    rows_.back().stopped_by = std::numeric_limits<double>::infinity();
+    rows_.back().stopped_by = ~Word{0};
 
     int n = 1;
-    for (int bin = 0; bin <= guide_size; ++bin) {
-        while (rows_[n].stopped_by <= 1.0 * bin / guide_size) {
+    for (Word bin = 0; bin < guide_.size(); ++bin) {
+        while (rows_[n].stopped_by <= bin << (precision - guide_bits)) {
             ++n;
         }
         guide_[bin] = n;

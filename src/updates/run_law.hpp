@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <vector>
 
 #include "annni/model/model.hpp"
@@ -17,10 +19,12 @@ class RunLaw {
     /// The n that a uniformly random word stands for.
     int draw(int m, Word random) const {
         const Row& row = rows_[m];
-        const double v =
-            static_cast<double>(static_cast<std::int64_t>(random >> 11)) * row.to_unscaled;
-        int n = guide_[static_cast<int>((v < 1 ? v : 1) * guide_size)];
-        while ((v >= rows_[n].stopped_by) & (n < m)) {
+        Word v = random >> (word_bits - precision);
+        if (row.stretch != 1) [[unlikely]] {
+            v = in_units(std::ldexp(static_cast<double>(v), -precision) * row.stretch);
+        }
+        int n = guide_[std::min<Word>(v >> (precision - guide_bits), guide_.size() - 1)];
+        while (v >= rows_[n].stopped_by && n < m) {
             ++n;
         }
         // Masks, since a branch on these could not be predicted.
@@ -39,21 +43,26 @@ class RunLaw {
     /// What depends on one number k, which is m for some entries and n for others.
     struct alignas(64) Row {
         /// Unscaled Σ P(n|·) over 1 ≤ n ≤ k, for a run longer than k.
-        double stopped_by = 0;
+        Word stopped_by = 0;
         /// Unscaled Σ P(n|k) over n ≥ 1.
-        double some = 0;
-        /// Takes 53 random bits to the unscaled probabilities of m = k.
-        double to_unscaled = 0;
+        Word some = 0;
+        /// Above 1 where those sum to 1 or more, and all are scaled down by it.
+        double stretch = 1;
         double log_scale = 0;
         /// Unscaled ln P(0|k), ln P(k|longer) and ln P(k|k).
         std::array<double, 3> logs{};
     };
-    static constexpr int guide_size = 1024;
+    static constexpr int precision = 48;
+    static constexpr int guide_bits = 10;
+
+    static Word in_units(double probability) {
+        return static_cast<Word>(std::ldexp(std::min(probability, 0x1p15), precision));
+    }
 
     /// One more than `longest`, which stops every search.
     std::vector<Row> rows_;
     /// Where the search for n may start.
-    std::array<std::uint16_t, guide_size + 1> guide_{};
+    std::array<std::uint16_t, (1 << guide_bits) + 1> guide_{};
 };
 
 }  // namespace annni

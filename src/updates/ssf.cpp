@@ -7,16 +7,19 @@ namespace annni {
 namespace {
 
 /// Metropolis on a uniformly random site: the paper's single spin flip. A step is one attempt.
+///
+/// Most attempts fail, so each site keeps a summary of its neighbours, which only a flip updates.
 template <int dimension>
 class SingleSpinFlip : public CellUpdate {
   public:
-    explicit SingleSpinFlip(const UpdateSettings& settings) : CellUpdate(settings.shape) {
+    explicit SingleSpinFlip(const UpdateSettings& settings)
+        : CellUpdate(settings.shape), summaries_(settings.shape.sites()) {
         for (int nearest = 0; nearest <= 2 * dimension; ++nearest) {
             for (int axial = 0; axial <= 2; ++axial) {
                 const Threshold flip(
                     std::exp(-flip_cost(settings.model, dimension, nearest, axial)));
-                flip_[index(0, nearest, axial)] = flip;
-                flip_[index(1, 2 * dimension - nearest, 2 - axial)] = flip;
+                flip_[summary(0, nearest, axial)] = flip;
+                flip_[summary(1, 2 * dimension - nearest, 2 - axial)] = flip;
             }
         }
     }
@@ -30,40 +33,51 @@ class SingleSpinFlip : public CellUpdate {
         tally.attempted += attempts;
     }
 
-  private:
-    static constexpr unsigned index(unsigned spin, unsigned nearest_up, unsigned axial_up) {
-        return spin + 2 * (axial_up + 4 * nearest_up);
+    void set_spins(const Spins& spins) override {
+        cells_.set_spins(spins);
+        std::ranges::fill(summaries_, 0);
+        for (Site site = 0; site < summaries_.size(); ++site) {
+            if ((cells_.data()[site] & Cells::up) != 0) {
+                tell_of_flip(site, cells_.data()[site], summaries_.data());
+            }
+        }
     }
 
-    // Without branches, and with the stream in registers: a store of a byte could alias it.
+  private:
+    static constexpr unsigned summary(unsigned up, unsigned nearest_up, unsigned axial_up) {
+        return up + 2 * axial_up + 8 * nearest_up;
+    }
+
+    /// `cell` is the site's cell after the flip.
+    void tell_of_flip(Site site, unsigned cell, std::uint8_t* summaries) const {
+        const Cells::Offsets& offsets = cells_.offsets(cell);
+        const unsigned change = 2 * (cell & Cells::up) - 1;
+        summaries[site] += summary(change, 0, 0);
+        for (int i = 0; i < Cells::neighbours(dimension); ++i) {
+            summaries[site + offsets[i]] +=
+                i < Cells::first_nearest ? summary(0, 0, change) : summary(0, change, 0);
+        }
+    }
+
+    // The stream is copied to registers, because a store of a byte could alias it.
     std::int64_t attempt_flips(std::int64_t attempts, Stream& shared_stream) {
         Stream stream = shared_stream;
         std::uint8_t* const cells = cells_.data();
-        const auto sites = static_cast<Site>(cells_.shape().sites());
+        std::uint8_t* const summaries = summaries_.data();
+        const auto sites = static_cast<Site>(summaries_.size());
         std::int64_t accepted = 0;
         for (; attempts > 0; --attempts) {
-            const Stream::Pick pick = stream.pick(sites);
-            const unsigned cell = cells[pick.index];
-            const Cells::Offsets& offsets = cells_.offsets(cell);
-            const auto count_up = [&](int first, int end) {
-                unsigned sum = 0;
-                for (int i = first; i < end; ++i) {
-                    sum += cells[pick.index + offsets[i]] & Cells::up;
-                }
-                return sum;
-            };
-            const unsigned axial_up = count_up(0, Cells::first_nearest);
-            const unsigned nearest_up =
-                count_up(Cells::first_nearest, Cells::neighbours(dimension));
-            const unsigned flips =
-                pick.remainder < flip_[index(cell & Cells::up, nearest_up, axial_up)].value;
-            cells[pick.index] = cell ^ flips;
-            accepted += flips;
+            const auto [site, uniform] = stream.pick(sites);
+            if (uniform < flip_[summaries[site]].value) [[unlikely]] {
+                tell_of_flip(site, cells[site] ^= Cells::up, summaries);
+                ++accepted;
+            }
         }
         shared_stream = stream;
         return accepted;
     }
 
+    std::vector<std::uint8_t> summaries_;
     std::array<Threshold, 8 * (2 * dimension + 1)> flip_;
 };
 

@@ -10,8 +10,9 @@ namespace annni {
 struct FlipDigits {
     /// Spins with at least this many antiparallel nearest neighbours always flip.
     int levels = 0;
-    /// Bit b of [place][n] is that digit for n nearest and b axial antiparallel neighbours.
-    std::array<std::array<std::uint8_t, 8>, word_bits> digits{};
+    /// Bit b of [place][n] tells whether that digit changes for n nearest and b axial antiparallel
+    /// neighbours. It comes multiplied by the size of a Plane, ready to address one.
+    std::array<std::array<std::uint16_t, 8>, word_bits> changes{};
 };
 
 struct PairCounts {

@@ -63,51 +63,51 @@ HWY_INLINE void for_each_plane(Tiles& tiles, int dimension, int band, Visit visi
 
 /// Which lanes have exactly 0, 1, … of their nearest neighbours antiparallel, below `levels`.
 template <int dimension, int levels>
-HWY_INLINE std::array<Wide, levels> count_unlike_nearest(const Tiles& tiles, const Plane* plane) {
-    const Wide spin = bits_of(*plane);
-    std::array<Wide, levels> exactly{};
-#pragma GCC unroll 3
+HWY_INLINE void count_unlike_nearest(const Plane* plane, Position strides,
+                                     Wide (&exactly)[levels]) {
+    // The count's binary digits, as a ripple of adders.
+    Wide ones = Wide::filled(0);
+    Wide twos = ones;
+    Wide fours = ones;
     for (int axis = 0; axis < dimension; ++axis) {
-        const int stride = axis == 0 ? 1 : tiles.axis(axis).plane_stride;
-        const Wide before = spin ^ bits_of(plane[-stride]);
-        const Wide after = spin ^ bits_of(plane[stride]);
-        const Wide on_axis[3] = {~(before | after), before ^ after, before & after};
-#pragma GCC unroll 7
-        for (int count = levels - 1; count >= 0; --count) {
-            Wide lanes = Wide::filled(0);
-#pragma GCC unroll 3
-            for (int here = 0; here <= 2; ++here) {
-                if (here <= count && count - here <= 2 * axis) {
-                    lanes =
-                        lanes | (axis == 0 ? on_axis[here] : on_axis[here] & exactly[count - here]);
-                }
-            }
-            exactly[count] = lanes;
-        }
+        const Wide before = bits_of(*plane) ^ bits_of(plane[-strides[axis]]);
+        const Wide after = bits_of(*plane) ^ bits_of(plane[strides[axis]]);
+        const Wide carry = (before & after) | (ones & (before ^ after));
+        ones = ones ^ before ^ after;
+        fours = fours | (twos & carry);
+        twos = twos ^ carry;
     }
-    return exactly;
+    for (int count = 0; count < levels; ++count) {
+        exactly[count] = ((count & 1) != 0 ? ones : ~ones) & ((count & 2) != 0 ? twos : ~twos) &
+                         ((count & 4) != 0 ? fours : ~fours);
+    }
 }
 
-/// Entry i holds the lanes whose number of antiparallel axial neighbours is a set bit of i.
-HWY_INLINE void classify_axial(const Plane* plane, std::array<Wide, 8>& sets) {
+/// Entry i holds those `lanes` whose number of antiparallel axial neighbours is a set bit of i.
+/// Entry 0 stays empty.
+HWY_INLINE void split_by_axial(const Plane* plane, const Wide& lanes, Wide* sets) {
     const Wide before = bits_of(*plane) ^ bits_of(plane[-2]);
     const Wide after = bits_of(*plane) ^ bits_of(plane[2]);
-    sets[0b110] = before | after;
-    sets[0b010] = before ^ after;
-    sets[0b100] = before & after;
-    sets[0b001] = ~sets[0b110];
-    sets[0b101] = ~sets[0b010];
-    sets[0b011] = ~sets[0b100];
+    sets[0b111] = lanes;
+    sets[0b010] = lanes & (before ^ after);
+    sets[0b100] = lanes & (before & after);
+    sets[0b110] = lanes & (before | after);
+    sets[0b001] = lanes ^ sets[0b110];
+    sets[0b101] = lanes ^ sets[0b010];
+    sets[0b011] = lanes ^ sets[0b100];
 }
 
 /// For each site in turn: flip it with the probability that belongs to its neighbours.
 template <int dimension, int levels>
-std::int64_t sweep_planes(Tiles& tiles, const FlipDigits& rule, const StreamName& name) {
+HWY_FLATTEN std::int64_t sweep_planes(Tiles& tiles, const FlipDigits& rule,
+                                      const StreamName& name) {
     WideGenerator random{WideStream(name)};
     BitCounter accepted;
-    std::array<Wide, 8> axial_sets;
-    axial_sets[0b000] = Wide::filled(0);
-    axial_sets[0b111] = Wide::filled(~Word{0});
+    const Position strides = {1, tiles.axis(1).plane_stride, tiles.axis(2).plane_stride};
+    Wide classes[levels][8];
+    for (auto& sets : classes) {
+        sets[0] = Wide::filled(0);
+    }
 
     const auto update = [&](Position position, Plane* plane, const Wide& lanes) HWY_ATTR {
         for (int axis = 0; axis < dimension; ++axis) {
@@ -115,21 +115,21 @@ std::int64_t sweep_planes(Tiles& tiles, const FlipDigits& rule, const StreamName
                 copy_ghosts(tiles.axis(axis).pull, plane);
             }
         }
-        const auto nearest = count_unlike_nearest<dimension, levels>(tiles, plane);
-        classify_axial(plane, axial_sets);
-
-        Wide flips = random.draw(lanes, [&](int place) HWY_ATTR {
-            Wide digit = Wide::filled(0);
-            for (int level = 0; level < levels; ++level) {
-                digit = digit | (nearest[level] & axial_sets[rule.digits[place][level]]);
-            }
-            return digit;
-        });
+        Wide nearest[levels];
+        count_unlike_nearest<dimension>(plane, strides, nearest);
         Wide certain = lanes;
-        for (const Wide& level : nearest) {
-            certain = without(certain, level);
+        for (int level = 0; level < levels; ++level) {
+            split_by_axial(plane, nearest[level], classes[level]);
+            certain = without(certain, nearest[level]);
         }
-        flips = flips | certain;
+        const Wide flips = certain | random.draw(lanes, [&](int place) HWY_ATTR {
+            Wide change = Wide::filled(0);
+            for (int level = 0; level < levels; ++level) {
+                const auto* const sets = reinterpret_cast<const char*>(classes[level]);
+                change = change | *reinterpret_cast<const Wide*>(sets + rule.changes[place][level]);
+            }
+            return change;
+        });
 
         (bits_of(*plane) ^ flips).store(plane->words.data());
         accepted.add(flips);
@@ -154,7 +154,7 @@ std::int64_t sweep_tiles(Tiles& tiles, int dimension, const FlipDigits& rule,
 }
 
 template <int dimension>
-PairCounts count_planes(Tiles& tiles, int band) {
+HWY_FLATTEN PairCounts count_planes(Tiles& tiles, int band) {
     BitCounter up;
     BitCounter nearest;
     BitCounter axial;

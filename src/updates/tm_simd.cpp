@@ -8,7 +8,8 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "updates/tm_simd.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "updates/free_sites_inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace annni::HWY_NAMESPACE {
@@ -18,226 +19,220 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// Grows a cluster by whole runs, and flips it with a Metropolis–Hastings test (Zheng, Tarzia and
 /// Charbonneau, the "TM cluster" algorithm).
 ///
-/// Off the axis the runs are Wolff's, whose proposal cancels the energy exactly, so only runs along
-/// x enter the test. A member's cell holds the number of axial runs tried by the time it joined.
-/// That tells the reverse move which sites were still free at each run, without a replay.
+/// Growth takes sites out of the set of their spin. The history then runs backwards and puts them
+/// into the other set, which at each run holds just the sites that the reverse move finds free.
+/// Off the axis the runs are Wolff's, whose proposal cancels the energy, so only x enters the test.
 class TmCluster : public Update {
   public:
     explicit TmCluster(const UpdateSettings& settings)
-        : model_(settings.model),
-          spins_(settings.shape),
-          lx_(settings.shape.lx),
-          longest_(std::min(lx_ - 1, 0xfffe)),
-          law_(model_, longest_),
-          off_axis_bond_(-std::expm1(-2 * model_.beta())),
-          storage_(settings.shape.sites() + 2 * word_bits),
-          cells_(&storage_[word_bits]),
-          members_(std::make_unique_for_overwrite<Member[]>(settings.shape.sites() + window)),
-          segments_(std::make_unique_for_overwrite<Segment[]>(settings.shape.sites())) {}
+        : shape_(settings.shape),
+          longest_(std::min(shape_.lx - 1, 0xfffe)),
+          law_(settings.model, longest_),
+          off_axis_bond_(-std::expm1(-2 * settings.model.beta())),
+          with_spin_{BitField(shape_), BitField(shape_)},
+          row_places_(with_spin_[0].row_words() * word_bits),
+          members_(std::make_unique_for_overwrite<Place[]>(shape_.sites() + burst)),
+          axes_(std::make_unique_for_overwrite<Axis[]>(shape_.sites() + burst)),
+          growers_(std::make_unique_for_overwrite<Grower[]>(shape_.sites())) {
+        for (unsigned around = 0; around < 16; ++around) {
+            const int adjacent = std::popcount(around & 0b0110);
+            const int second = std::popcount(around & 0b1001);
+            const auto [kappa, temperature] = settings.model;
+            border_cost_[0][around] = 2 * (adjacent - kappa * second) / temperature;
+            border_cost_[1][around] = 2 * (adjacent - kappa * (second + adjacent)) / temperature;
+        }
+    }
 
     void advance(Tally& tally, Goal goal, Randomness& random, int /*threads*/) override {
         while (!goal.reached(tally)) {
-            const Growth growth = grow(random.stream);
-            const bool accepted = random.stream.accept(std::exp(log_acceptance(growth)));
-            const Cell spin = accepted ? opposite(growth.spin) : growth.spin;
-            for (const Member member : std::span(members_.get(), growth.size)) {
-                cells_[member & site_mask] = spin;
+            const Place site = random.stream.pick(shape_.sites()).index;
+            const Place seed = site / shape_.lx * row_places_ + site % shape_.lx;
+            const unsigned spin = free_sites(1).has(seed);
+            const FreeSites like = free_sites(spin);
+            const FreeSites unlike = free_sites(1 - spin);
+
+            const Growth growth = grow(seed, like, unlike, random.stream);
+            const double log_ratio = growth.log_ratio + flip_backwards(growth, like, unlike);
+            const bool accepted = random.stream.accept(std::exp(log_ratio));
+            if (!accepted) {
+                for (const Place member : std::span(members_.get(), growth.size)) {
+                    like.toggle(member);
+                    unlike.toggle(member);
+                }
             }
             tally.add_cluster(growth.size, accepted);
         }
     }
 
     void set_spins(const Spins& spins) override {
-        for (int row = 0; row < spins.shape().rows(); ++row) {
-            for (int x = 0; x < lx_; ++x) {
-                cells_[row * lx_ + x] = spins.get(x, row) ? up : down;
-            }
-        }
+        with_spin_[1] = spins;
+        std::ranges::transform(spins.words(), with_spin_[0].words().begin(), std::bit_not());
+        spins.trim(with_spin_[0].words());
     }
-
-    const Spins& spins() override {
-        for (int row = 0; row < spins_.shape().rows(); ++row) {
-            const Cell* cells = &cells_[row * lx_];
-            for (Word& word : spins_.rows(row)) {
-                word = 0;
-                for (int bit = 0; bit < word_bits; bit += window, cells += window) {
-                    word |= Word{free_bits(cells, up, down)} << bit;
-                }
-            }
-        }
-        spins_.trim(spins_.words());
-        return spins_;
-    }
+    const Spins& spins() override { return with_spin_[1]; }
 
   private:
-    /// A spin, or for a member the time at which it joined, which is below both spins.
-    using Cell = std::int32_t;
-    static constexpr Cell up = 0x7ffffffe;
-    static constexpr Cell down = 0x7ffffffd;
-    static constexpr Cell opposite(Cell spin) { return up ^ down ^ spin; }
+    /// Along which a member joined. It grows along the others.
+    enum class Axis : std::uint8_t { x, y, z, none };
 
-    /// A site, and in the top bits the axis along which it joined.
-    using Member = std::uint32_t;
-    static constexpr int axis_shift = 30;
-    static constexpr Member site_mask = (1U << axis_shift) - 1;
-    static constexpr Member no_axis = 3;
-
-    /// The sites that one member added towards higher and lower x.
-    struct Segment {
+    /// A member that grew along x: the growers that had joined by then, and the sites that it
+    /// added.
+    struct Grower {
+        std::uint32_t joined;
         std::uint16_t forward;
         std::uint16_t backward;
     };
 
     struct Growth {
-        Cell spin;
-        int size = 0;
-        int segments = 0;
-        double log_proposal = 0;
+        std::uint32_t size = 1;
+        std::uint32_t growers = 1;
+        /// Its share of ln[e^(−βΔE) Π P(n|m′) / P(n|m)].
+        double log_ratio = 0;
     };
 
-    static constexpr int window = 8;
-    using Tag = hn::CappedTag<Cell, window>;
-    static constexpr int lanes = hn::MaxLanes(Tag());
+    /// This many members are written at once, to spare a loop whose end could not be predicted.
+    static constexpr int burst = 8;
 
-    /// Bit i tells whether cells[i] is at least `earliest` and not `excluded`.
-    static HWY_INLINE unsigned free_bits(const Cell* cells, Cell earliest, Cell excluded) {
-        const Tag tag;
-        unsigned bits = 0;
-        for (int i = 0; i < window; i += lanes) {
-            const auto values = hn::LoadU(tag, cells + i);
-            const auto late = hn::Gt(values, hn::Set(tag, earliest - 1));
-            std::uint8_t part[8] = {};
-            hn::StoreMaskBits(tag, hn::AndNot(hn::Eq(values, hn::Set(tag, excluded)), late), part);
-            bits |= unsigned{part[0]} << i;
-        }
-        return bits;
+    HWY_INLINE FreeSites free_sites(unsigned spin) {
+        return {with_spin_[spin].words().data(), shape_.lx, longest_};
+    }
+    HWY_INLINE RingSite on_ring(Place place) const {
+        return {place, static_cast<int>(place % row_places_)};
     }
 
-    /// The number of free sites in a row that follow x in direction `step`.
-    template <int step>
-    HWY_INLINE int count_free(const Cell* row, int x, Cell earliest, Cell excluded) const {
-        for (int count = 0;;) {
-            const int room = std::min(window, step > 0 ? lx_ - 1 - x : x);
-            const int found =
-                step > 0 ? std::countr_one(free_bits(row + x + 1, earliest, excluded))
-                         : std::countl_one(free_bits(row + x - window, earliest, excluded) << 24);
-            if (HWY_LIKELY(found < room || count + room >= longest_)) {
-                return std::min(count + std::min(found, room), longest_);
-            }
-            count += room;
-            x = room == window ? x + step * window : step > 0 ? -1 : lx_;
-        }
+    /// βΔE from the pairs along x between a grower's stretch and the sites of `others`, if
+    /// parallel.
+    HWY_INLINE double border_cost(RingSite site, int forward, int backward,
+                                  FreeSites others) const {
+        return border_cost_[forward + backward > 0][others.around(site, forward, backward)];
     }
 
-    HWY_INLINE int around(int x) const { return x < 0 ? x + lx_ : x >= lx_ ? x - lx_ : x; }
-
     template <int step>
-    HWY_INLINE int grow_along_x(int row_start, int x, Cell time, Growth& growth, Stream& stream) {
-        Cell* const row = cells_ + row_start;
-        const int m = count_free<step>(row, x, down, opposite(growth.spin));
+    HWY_INLINE int grow_along_x(RingSite site, FreeSites like, Growth& growth, Stream& stream) {
+        const int m = like.count_after<step>(site);
         const int n = law_.draw(m, stream.next());
-        growth.log_proposal += law_.log_probability(n, m);
-        for (int i = 1; i <= n; ++i) {
-            const int joined = around(x + step * i);
-            row[joined] = time;
-            members_[growth.size++] = row_start + joined;
+        growth.log_ratio -= law_.log_probability(n, m);
+        like.toggle_after<step>(site, n);
+        Place* const members = &members_[growth.size];
+        if (HWY_LIKELY(n <= burst && like.in_word<step>(site, n))) {
+            const hn::CappedTag<std::int32_t, burst> tag;
+            for (int i = 0; i < burst; i += static_cast<int>(hn::Lanes(tag))) {
+                const auto here = hn::Set(tag, static_cast<std::int32_t>(site.place));
+                const auto distances = hn::Iota(tag, i + 1);
+                hn::StoreU(step > 0 ? hn::Add(here, distances) : hn::Sub(here, distances), tag,
+                           reinterpret_cast<std::int32_t*>(members + i));
+            }
+            std::fill_n(&axes_[growth.size], burst, Axis::x);
+        } else {
+            for (int i = 0; i < n; ++i) {
+                members[i] = like.along(site, step * (i + 1));
+                axes_[growth.size + i] = Axis::x;
+            }
         }
+        growth.size += n;
         return n;
     }
 
-    /// The line through the site spans `period` cells from `first`.
-    HWY_INLINE void grow_off_axis(int site, Member axis, int stride, int first, int period,
-                                  Growth& growth, Stream& stream) {
-        for (;;) {
-            site += stride;
-            site += site < first ? period : site >= first + period ? -period : 0;
-            if (!((cells_[site] == growth.spin) & stream.accept(off_axis_bond_))) {
+    /// The line through `start` spans `period` places from `first`. `random` decides the first
+    /// bond.
+    HWY_INLINE void grow_off_axis(Place start, Axis axis, std::int64_t stride, std::int64_t first,
+                                  std::int64_t period, Word random, FreeSites like, Growth& growth,
+                                  Stream& stream) {
+        for (std::int64_t place = start + stride;; place += stride) {
+            if (HWY_UNLIKELY(stride > 0 ? place >= first + period : place < first)) {
+                place += stride > 0 ? -period : period;
+            }
+            if ((like.has(place) & unsigned{random < off_axis_bond_.value}) == 0) {
                 return;
             }
-            cells_[site] = 2 * growth.segments;
-            members_[growth.size++] = site | (axis << axis_shift);
+            like.toggle(place);
+            members_[growth.size] = place;
+            axes_[growth.size++] = axis;
+            ++growth.growers;
+            random = stream.next();
         }
     }
 
-    Growth grow(Stream& shared_stream) {
+    /// Leaves the growers at the front of the members, in the order in which they joined.
+    HWY_NOINLINE HWY_FLATTEN Growth grow(Place seed, FreeSites like, FreeSites unlike,
+                                         Stream& shared_stream) {
         Stream stream = shared_stream;
-        const Shape shape = spins_.shape();
-        const auto sites = static_cast<int>(shape.sites());
-        const int layer = shape.lx * shape.ly;
-        const Member seed = stream.pick(sites).index;
-        Growth growth{.spin = cells_[seed], .size = 1};
-        cells_[seed] = 0;
-        members_[0] = seed | (no_axis << axis_shift);
+        const std::int64_t row = row_places_;
+        const Place layer = row_places_ * shape_.ly;
+        like.toggle(seed);
+        members_[0] = seed;
+        axes_[0] = Axis::none;
 
-        for (int grown = 0; grown < growth.size; ++grown) {
-            const Member member = members_[grown];
-            const Member axis = member >> axis_shift;
-            const auto site = static_cast<int>(member & site_mask);
-            if (axis != 0) {
-                const int x = site % lx_;
-                const Cell time = 2 * growth.segments;
-                Segment& segment = segments_[growth.segments];
-                segment.forward = grow_along_x<1>(site - x, x, time + 1, growth, stream);
-                segment.backward = grow_along_x<-1>(site - x, x, time + 2, growth, stream);
-                // Keeps the owners of the segments at the front, in order.
-                std::swap(members_[grown], members_[growth.segments++]);
+        Growth growth;
+        for (std::uint32_t next = 0, grown = 0; next < growth.size; ++next) {
+            const Place place = members_[next];
+            const Axis axis = axes_[next];
+            if (axis != Axis::x) {
+                const RingSite site = on_ring(place);
+                const int forward = grow_along_x<1>(site, like, growth, stream);
+                const int backward = grow_along_x<-1>(site, like, growth, stream);
+                growth.log_ratio += border_cost(site, forward, backward, unlike);
+                growers_[grown] = {growth.growers, static_cast<std::uint16_t>(forward),
+                                   static_cast<std::uint16_t>(backward)};
+                std::swap(members_[next], members_[grown++]);
             }
-            if (axis != 1 && shape.ly > 1) {
-                const int first = shape.lz > 1 ? site - site % layer : 0;
-                grow_off_axis(site, 1, lx_, first, layer, growth, stream);
-                grow_off_axis(site, 1, -lx_, first, layer, growth, stream);
+            if (axis != Axis::y && shape_.ly > 1) {
+                const Place first = shape_.lz > 1 ? place - place % layer : 0;
+                const Word two_numbers = stream.next();
+                grow_off_axis(place, Axis::y, row, first, layer, two_numbers << 32, like, growth,
+                              stream);
+                grow_off_axis(place, Axis::y, -row, first, layer, two_numbers & ~low_bits(32), like,
+                              growth, stream);
             }
-            if (axis != 2 && shape.lz > 1) {
-                grow_off_axis(site, 2, layer, 0, sites, growth, stream);
-                grow_off_axis(site, 2, -layer, 0, sites, growth, stream);
+            if (shape_.lz > 1 && axis != Axis::z) {
+                const std::int64_t all = row * shape_.rows();
+                const Word two_numbers = stream.next();
+                grow_off_axis(place, Axis::z, layer, 0, all, two_numbers << 32, like, growth,
+                              stream);
+                grow_off_axis(place, Axis::z, -std::int64_t{layer}, 0, all,
+                              two_numbers & ~low_bits(32), like, growth, stream);
             }
         }
         shared_stream = stream;
         return growth;
     }
 
-    /// ln[e^(−βΔE) Π P(n|m′) / P(n|m)] over the runs along x.
-    double log_acceptance(const Growth& growth) const {
-        double log_reverse = 0;
-        int nearest = 0;  // Σ s s over the pairs along x with one site in the cluster
-        int axial = 0;
-        for (int index = 0; index < growth.segments; ++index) {
-            const auto site = static_cast<int>(members_[index] & site_mask);
-            const int x = site % lx_;
-            const Cell* const row = cells_ + site - x;
-            const int forward = segments_[index].forward;
-            const int backward = segments_[index].backward;
-            log_reverse +=
-                law_.log_probability(forward, count_free<1>(row, x, 2 * index + 1, growth.spin)) +
-                law_.log_probability(backward, count_free<-1>(row, x, 2 * index + 2, growth.spin));
-
-            const auto product_with = [&](int other) HWY_ATTR {
-                const Cell cell = row[other];
-                return int{cell == growth.spin} - int{cell == opposite(growth.spin)};
-            };
-            const int after = around(x + forward + 1);
-            const int before = around(x - backward - 1);
-            const int adjacent = product_with(after) + product_with(before);
-            nearest += adjacent;
-            axial += product_with(around(after + 1)) + product_with(around(before - 1)) +
-                     adjacent * int{forward + backward > 0};
+    /// Returns the rest of the logarithm of the acceptance ratio.
+    HWY_NOINLINE HWY_FLATTEN double flip_backwards(Growth growth, FreeSites like,
+                                                   FreeSites unlike) const {
+        double log_ratio = 0;
+        std::uint32_t joined = growth.growers;
+        for (std::uint32_t index = growth.growers; index-- > 0;) {
+            const Grower grower = growers_[index];
+            while (joined > grower.joined) {
+                unlike.toggle(members_[--joined]);
+            }
+            const RingSite site = on_ring(members_[index]);
+            unlike.toggle_after<-1>(site, grower.backward);
+            const double backward =
+                law_.log_probability(grower.backward, unlike.count_after<-1>(site));
+            unlike.toggle_after<1>(site, grower.forward);
+            const double forward =
+                law_.log_probability(grower.forward, unlike.count_after<1>(site));
+            log_ratio +=
+                forward + backward - border_cost(site, grower.forward, grower.backward, like);
         }
-        return log_reverse - growth.log_proposal -
-               2 * model_.beta() * (nearest - model_.kappa * axial);
+        unlike.toggle(members_[0]);
+        return log_ratio;
     }
 
-    Model model_;
-    Spins spins_;
-    int lx_;
-    /// No run adds more sites than this.
+    Shape shape_;
     int longest_;
     RunLaw law_;
     Threshold off_axis_bond_;
-    /// The cells, with room on both sides for a window that starts at an end.
-    std::vector<Cell> storage_;
-    Cell* cells_;
-    std::unique_ptr<Member[]> members_;
-    std::unique_ptr<Segment[]> segments_;
+    /// By whether the stretch is longer than one site, and by FreeSites::around().
+    double border_cost_[2][16];
+    /// Down and up.
+    std::array<BitField, 2> with_spin_;
+    Place row_places_;
+    std::unique_ptr<Place[]> members_;
+    std::unique_ptr<Axis[]> axes_;
+    std::unique_ptr<Grower[]> growers_;
 };
 
 std::unique_ptr<Update> new_tm(const UpdateSettings& settings) {

@@ -5,7 +5,6 @@
 #include "updates/worm_walk.hpp"
 
 namespace annni {
-double knob(const char* name, double fallback);  // KNOB
 namespace {
 
 /// Flips bonds along the path of a head on the dual lattice, until it meets its tail and the bonds
@@ -79,7 +78,7 @@ class Worm : public Update {
     /// Tightens the tension until the head spends at most a set share of its time far from the
     /// tail, and lets a closed worm open, and an open one close, about equally readily.
     void adjust_weights(int round) {
-        const double far_share = knob("FAR", 0.25);
+        constexpr double far_share = 0.3;
         const double gain = std::min(1.0, 32.0 / round) * std::min(1.0, 64.0 / round);
         for (const int axis : {0, 1}) {
             const double excess = 1.0 * far_glances_[axis] / round_glances - far_share;
@@ -88,8 +87,7 @@ class Worm : public Update {
             far_glances_[axis] = 0;
         }
         if (round % 16 == 0) {
-            weights_.log_closed +=
-                (walk_.mean_log_total_weight() + knob("ETA", 0) - weights_.log_closed) / 4;
+            weights_.log_closed += (walk_.mean_log_total_weight() - weights_.log_closed) / 4;
         }
         walk_.set_weights(weights_);
     }

@@ -5,45 +5,29 @@
 #include <numeric>
 
 namespace annni {
-double knob(const char* name, double fallback) {
-    const char* v = getenv(name);
-    return v ? atof(v) : fallback;
-}  // KNOB
 namespace {
 
 using EdgeWeights = std::array<double, 4>;
 
-/// ln a_k = −βΔE/2
+/// ln a_k = min(0, −βΔE)
 EdgeWeights log_edge_weights(Model model, Surroundings around) {
     const auto bond = [&](unsigned bit) { return ((around >> bit) & 1) != 0 ? -1 : 1; };
     EdgeWeights logs{};
-    for (const Edge edge : {left_edge, right_edge}) {
-        logs[edge] = -model.beta() * bond(edge);
+    for (const Edge edge : {left_edge, right_edge, bottom_edge, top_edge}) {
+        const int beside = edge >= bottom_edge ? bond(edge + 2) + bond(edge + 4) : 0;
+        logs[edge] = std::min(0.0, -2 * model.beta() * bond(edge) * (1 - model.kappa * beside));
     }
-    for (const Edge edge : {bottom_edge, top_edge}) {
-        logs[edge] =
-            -model.beta() * bond(edge) * (1 - model.kappa * (bond(edge + 2) + bond(edge + 4)));
-    }
-    for (double& l : logs) {
-        l += knob("FORM", 0) * std::abs(l);
-    }  // KNOB
     return logs;
 }
 
 /// Symmetric flows between the edges whose rows sum to `a`, with the least flow turning back.
 std::array<EdgeWeights, 4> edge_flows(const EdgeWeights& a) {
-    // How much flow turns left or right is free between two limits.
-    const double turning = knob("TURN", 0.5);
-    if (knob("HEAT", 0) > 0) {
-        std::array<EdgeWeights, 4> f{};
-        for (int i = 0; i < 4; ++i)
-            for (int j = 0; j < 4; ++j)
-                f[i][j] = a[i] * a[j];
-        return f;
-    }  // KNOB
-    const double most = std::min(a[0] + a[1], a[2] + a[3]);
-    const double least = std::min(most, std::max(std::abs(a[0] - a[1]), std::abs(a[2] - a[3])));
-    const double turns = least + turning * (most - least);
+    // How much flow turns left or right is free between two limits. Going straight carries the head
+    // further, and a quarter of the way up was fastest over both critical and modulated phases.
+    const double most = std::min(a[left_edge] + a[right_edge], a[bottom_edge] + a[top_edge]);
+    const double least = std::min(most, std::max(std::abs(a[left_edge] - a[right_edge]),
+                                                 std::abs(a[bottom_edge] - a[top_edge])));
+    const double turns = least + (most - least) / 4;
 
     std::array<EdgeWeights, 4> flows{};
     EdgeWeights share{};  // of the turning flow on each edge

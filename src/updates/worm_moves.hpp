@@ -23,7 +23,7 @@ struct alignas(16) EdgeChoice {
 
 /// How the worm's head leaves a plaquette (docs/derivations.md).
 ///
-/// A head that is halfway across edge k has the weight a_k = √(W′/W), where W′ has that bond
+/// A head that is halfway across edge k has the weight a_k = min(1, W′/W), where W′ has that bond
 /// flipped. What enters through each edge is shared among the others so that each carries away its
 /// own a_k. The head turns back only where one edge outweighs the other three.
 struct WormMoves {

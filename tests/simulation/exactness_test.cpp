@@ -45,6 +45,11 @@ const std::vector<ExactTorus> large_tori = {{{32, 32}, {0, ising_tc}, -1.4336584
 /// seeds.
 constexpr double most_errors = 4.5;
 
+/// The power to see a wrong formula: the energy has to be known to a thirtieth of its own spread.
+double largest_energy_error(const ExactTorus& exact) {
+    return exact.model.temperature * std::sqrt(exact.specific_heat / exact.shape.sites()) / 30;
+}
+
 void check_averages(const ExactTorus& exact, const std::vector<Sample>& samples,
                     const Point& point) {
     const Averages found = averages_of(samples, point);
@@ -57,10 +62,8 @@ void check_averages(const ExactTorus& exact, const std::vector<Sample>& samples,
         CHECK(
             (std::isnan(value) || std::abs(estimate.value - value) < most_errors * estimate.error));
     }
-    // The power to see a wrong formula: the energy is known to a thirtieth of its own spread.
-    const double spread = point.temperature * std::sqrt(exact.specific_heat / point.shape.sites());
     CAPTURE(describe(point));
-    CHECK(found.energy.error < spread / 30);
+    CHECK(found.energy.error < largest_energy_error(exact));
 }
 
 void check_torus(const std::string& name, const ExactTorus& exact) {
@@ -68,7 +71,15 @@ void check_torus(const std::string& name, const ExactTorus& exact) {
         Job job = job_at(name, exact.model, exact.shape, taus(10'000), 0.5);
         job.point.alpha =
             takes_alpha(name) ? std::optional(1 + 1.5 * exact.model.kappa) : std::nullopt;
-        check_averages(exact, Finished({job}).series[0].samples, job.point);
+        std::vector<Sample> samples = Finished({job}).series[0].samples;
+        // Lengths follow the τ of |m|, and the energy can be slower.
+        const double shortfall =
+            averages_of(samples, job.point).energy.error / largest_energy_error(exact);
+        if (shortfall > 1) {
+            job.schedule.sampling.amount *= 2 * shortfall * shortfall;
+            samples = Finished({job}).series[0].samples;
+        }
+        check_averages(exact, samples, job.point);
     }
 }
 
@@ -181,7 +192,7 @@ TEST_CASE("every update gives the exact averages of harder tori", "[long]") {
 }
 
 TEST_CASE("tempering gives the exact averages at kappa 0.6", "[slow]") {
-    const std::string name = GENERATE("metropolis", "worm", "ssf", "tm");
+    const std::string name = GENERATE("metropolis", "worm", "ssf");
     const Job job = job_at(name, modulated.model, modulated.shape, taus(5000), 0.5);
     const std::vector<Job> jobs = ladder_of(job, {1.05, 1.2, 1.4, 1.7});
     const Finished run(jobs);
@@ -190,19 +201,22 @@ TEST_CASE("tempering gives the exact averages at kappa 0.6", "[slow]") {
     CHECK(run.simulation.summary().round_trips > 100);
 }
 
+TEST_CASE("tempering is exact with every update", "[slow]") {
+    const std::string name = GENERATE(from_range(algorithm_names()));
+    const ExactTorus& exact = small_tori[name == "jcs" ? 3 : 0];
+    Job job = job_at(name, exact.model, exact.shape, taus(10'000), 0.5);
+    job.point.alpha = takes_alpha(name) ? std::optional(1.2) : std::nullopt;
+    const std::vector<Job> jobs = ladder_of(job, {1.8, exact.model.temperature, 2.9});
+    check_averages(exact, Finished(jobs).series[1].samples, jobs[1].point);
+}
+
 TEST_CASE("worm and metropolis agree where enumeration cannot reach", "[slow]") {
     const auto averages = [](const char* name) {
         const Job job = job_at(name, {0.3, 1.5276466}, {32, 32}, taus(20'000), 0.5);
         return averages_of(Finished({job}).series[0].samples, job.point);
     };
-    const Averages worm = averages("worm");
-    const Averages metropolis = averages("metropolis");
-    for (const auto observable : {&Averages::energy, &Averages::specific_heat, &Averages::binder}) {
-        const auto [a, b] = std::pair(worm.*observable, metropolis.*observable);
-        CAPTURE(a.value, a.error, b.value, b.error);
-        CHECK(std::abs(a.value - b.value) < 4 * std::hypot(a.error, b.error));
-        CHECK(std::hypot(a.error, b.error) < 0.03 * std::abs(a.value));
-    }
+    check_agreement(averages("worm"), averages("metropolis"),
+                    {&Averages::energy, &Averages::specific_heat, &Averages::binder});
 }
 
 TEST_CASE("the structure factor matches enumeration") {

@@ -97,4 +97,16 @@ inline Averages averages_of(const std::vector<Sample>& samples, const Point& poi
             estimate([](const Moments& x) { return x[2]; })};
 }
 
+/// Within four errors, which have to be below 3%.
+inline void check_agreement(const Averages& one, const Averages& other,
+                            std::initializer_list<Estimate Averages::*> observables) {
+    for (const auto observable : observables) {
+        const Estimate a = one.*observable;
+        const Estimate b = other.*observable;
+        CAPTURE(a.value, a.error, b.value, b.error);
+        CHECK(std::abs(a.value - b.value) < 4 * std::hypot(a.error, b.error));
+        CHECK(std::hypot(a.error, b.error) < 0.03 * std::abs(a.value));
+    }
+}
+
 }  // namespace annni::testing

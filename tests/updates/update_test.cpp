@@ -106,7 +106,9 @@ TEST_CASE("every slice of a large, odd lattice obeys Callen's identity", "[slow]
         std::map<std::pair<int, int>, std::array<double, 2>> slices;  // sum, sum of squares
         Walker walker(name, *settings);
         walker.walk(50 * shape.sites());
-        const Steps spacing(std::max<std::int64_t>(1, walker.tally.steps.value / 10));
+        // Five sweeps, for independent samples; and since most worms are short, at least 12 steps.
+        const bool uneven = update_kind(chosen_update(name, model, shape)).pace == Pace::variable;
+        const Steps spacing(std::max<std::int64_t>(uneven ? 12 : 1, walker.tally.steps.value / 10));
         for (int sample = 0; sample < samples; ++sample) {
             walker.update->advance(walker.tally, {walker.tally.steps + spacing}, walker.random, 1);
             const auto spin = plain::spin_reader(walker.update->spins());

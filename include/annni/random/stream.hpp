@@ -45,8 +45,11 @@ struct Threshold {
                 : probability > 0 ? static_cast<Word>(probability * 0x1p64)
                                   : 0) {}
 
-    /// Binary digit `place`, counted from the one that is worth ½.
-    bool digit(int place) const { return ((value << place) >> (word_bits - 1)) != 0; }
+    /// Whether binary digit `place` differs from the one before. Digit 0 is worth ½, and follows a
+    /// 0.
+    bool changes_at(int place) const {
+        return (((value ^ (value >> 1)) << place) >> (word_bits - 1)) != 0;
+    }
 };
 
 /// Doty-Humphrey's SFC64 generator, seeded by Philox. Its counter guarantees a period of 2⁶⁴.
@@ -72,9 +75,10 @@ class Stream {
     };
     /// One of 0 … count − 1, uniformly.
     Pick pick(std::uint32_t count) {
-        const auto product = __extension__ static_cast<unsigned __int128>(next()) * count;
-        return {.index = static_cast<std::uint32_t>(product >> word_bits),
-                .remainder = static_cast<Word>(product)};
+        const Word random = next();
+        const auto index =
+            (__extension__ static_cast<unsigned __int128>(random) * count) >> word_bits;
+        return {.index = static_cast<std::uint32_t>(index), .remainder = random * count};
     }
 
     /// In [0, 1).
