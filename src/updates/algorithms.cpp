@@ -42,15 +42,15 @@ std::optional<std::string> worm_problem(Model /*model*/, Shape shape) {
 // clang-format off
 constexpr UpdateKind update_kinds[] = {
     // name            make          revision  pace             ns/site  z     α      problem
-    {"ssf",            make_ssf,            1, Pace::single_spin,  3,    2.17},
-    {"metropolis",     make_metropolis,     1, Pace::lattice_wide, 0.12, 2.0},
-    {"jcs",            make_wolff,          1, Pace::variable,     9,    0.1,  false, jcs_problem},
-    {"ph",             make_wolff,          1, Pace::variable,     9,    1.7},
-    {"swendsen-wang",  make_swendsen_wang,  1, Pace::lattice_wide, 2.5,  1.5},
-    {"modified-wolff", make_modified_wolff, 1, Pace::variable,     10,   1.5,  true},
-    {"tm",             make_tm,             1, Pace::variable,     27,   1.2},
-    {"triple",         make_triple,         1, Pace::lattice_wide, 2.5,  0.3,  false, triple_problem},
-    {"worm",           make_worm,           1, Pace::variable,     7,    0.4,  false, worm_problem},
+    {"ssf",            make_ssf,            1, Pace::single_spin,  4,    2.17},
+    {"metropolis",     make_metropolis,     1, Pace::lattice_wide, 0.17, 2.0},
+    {"jcs",            make_wolff,          1, Pace::variable,     11,   0.1,  false, jcs_problem},
+    {"ph",             make_wolff,          1, Pace::variable,     11,   1.7},
+    {"swendsen-wang",  make_swendsen_wang,  1, Pace::lattice_wide, 3.3,  1.5},
+    {"modified-wolff", make_modified_wolff, 1, Pace::variable,     13,   1.5,  true},
+    {"tm",             make_tm,             1, Pace::variable,     35,   1.2},
+    {"triple",         make_triple,         1, Pace::lattice_wide, 3.3,  0.3,  false, triple_problem},
+    {"worm",           make_worm,           1, Pace::variable,     12,   0.3,  false, worm_problem},
 };
 // clang-format on
 

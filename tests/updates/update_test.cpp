@@ -176,6 +176,30 @@ TEST_CASE("every update survives extreme couplings and temperatures") {
     }
 }
 
+TEST_CASE("auto picks the update that was measured to be fastest") {
+    const auto [model, shape, expected] =
+        GENERATE(table<Model, Shape, std::string>({{{0.1, 2.0545569}, {128, 128}, "triple"},
+                                                   {{0.2, 1.8128459}, {64, 64}, "worm"},
+                                                   {{0.4, 1.16123}, {1024, 1024}, "worm"},
+                                                   {{-1, 3.8}, {512, 512}, "swendsen-wang"},
+                                                   {{0.1, 1.2}, {64, 64}, "metropolis"},
+                                                   {{0.3, 4}, {64, 64}, "metropolis"},
+                                                   {{0.6, 1.1}, {32, 32}, "worm"},
+                                                   {{0, 4.5115}, {64, 64, 64}, "jcs"},
+                                                   {{0.6, 3.2}, {16, 16, 16}, "metropolis"},
+                                                   {{0.1, 0.4}, {1000}, "triple"}}));
+    CHECK(chosen_update("auto", model, shape) == expected);
+}
+
+TEST_CASE("auto never picks an update that cannot sample the model") {
+    std::mt19937_64 random(9);
+    for (int trial = 0; trial < 3000; ++trial) {
+        const Model model{0.05 * static_cast<int>(random() % 81) - 2,
+                          0.01 * static_cast<int>(1 + random() % 800)};
+        REQUIRE_FALSE(algorithm_problem("auto", model, plain::random_shape(random)));
+    }
+}
+
 TEST_CASE("an update that cannot sample a model is refused, with the alternative") {
     using Catch::Contains;
     CHECK_THROWS_WITH(make_update("jcs", {{0.1, 2}, {8, 8}}),
