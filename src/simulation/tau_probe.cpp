@@ -76,7 +76,8 @@ Outcome TauProbe::run(Ladder& ladder, std::int64_t cap, Slice& slice) {
         }
         // A short series can look settled before its first rare event, so small lattices run on.
         const bool long_enough =
-            ladder.rungs()[0].chain.tally().considered >= least_spins_per_tau * trusted_length_;
+            ladder.rungs()[0].chain.tally().considered >=
+            std::min(least_spins_per_tau, 16.0 * shape_.sites()) * trusted_length_;
         if (trusted == ladder.rungs().size() && long_enough) {
             return Outcome::done;
         }

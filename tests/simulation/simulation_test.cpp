@@ -105,9 +105,12 @@ TEST_CASE("seeds share their pilot, with or without a cache, and differ in their
 }
 
 TEST_CASE("raising max_sweeps gives the bits of a job that never met it") {
-    const auto [name, cap, restarts] = GENERATE(table<std::string, double, bool>(
-        {{"ssf", 100, true}, {"worm", 100, true}, {"ssf", 15'000, false}, {"worm", 8000, false}}));
-    const Job job = job_at(name, {0.1, 2.3}, {7, 5}, taus(10'000), 5);
+    const auto [name, cap, restarts] =
+        GENERATE(table<std::string, double, bool>({{"ssf", 100, true},
+                                                   {"worm", 100, true},
+                                                   {"ssf", 15'000, false},
+                                                   {"worm", 15'000, false}}));
+    const Job job = job_at(name, {0.1, 2.3}, {7, 5}, taus(50'000), 25);
     Job capped = job;
     capped.schedule.max_sweeps = Sweeps(cap);
     Finished first({capped});
