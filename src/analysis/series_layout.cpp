@@ -266,7 +266,9 @@ SeriesLayout find_layout(std::string_view text, std::string_view name,
     // A damaged first row counts as data, to be refused, rather than as a title, to be skipped.
     const auto first = std::ranges::find_if(lines, [&](const ContentLines& line) {
         const Fields fields = fields_of(line.text(), layout.separator);
-        if (layout.columns.size() == 1 && &line != lines.data() &&
+        const bool between_header_and_data = &line != &lines.front() && &line != &lines.back() &&
+                                             is_numeric(trim((&line + 1)->text()));
+        if (layout.columns.size() == 1 && between_header_and_data &&
             (fields == Fields{""} || is_spoiled_number(line.text()))) {
             return true;
         }

@@ -10,6 +10,7 @@ TEST_CASE("a series reads alike however its file is laid out") {
     for (const char* text : {
              "0.5\n-1.25\n3\n0.75\n2.5\n0.05",
              "\uFEFFEnergy per site\r\n\r\n0.5\r\n−1.25\r\n+3\r\n.75\r\n25e-1\r\n0.05\r\n\r\n",
+             "Run\n\"\"\nm\n0.5\n-1.25\n3\n0.75\n2.5\n0.05",
              "0,5\n-1,25\n3\n0,75\n2,5\n0,05\n",
              "% made by hand\n0.5 # first\n-1.25\n\n// note\n3\n0.75\n2.5\n0.05\n# end\n",
              "2024 run\n 0.5\n-1.25\n 3\n 0.75\n 2.5\n 0.05\n",
