@@ -18,6 +18,7 @@ SANITISED = b"__asan_init" in ANNNI.read_bytes()
 TIMINGS = {"ns_per_site", "ns_per_site_err", "seconds_per_sample", "seconds_per_sample_err"}
 # A record also counts how often it was written, and the time that all that took.
 RECORD_FIELDS_THAT_VARY = {"serial", "elapsed", "ns_per_site", "checksum"}
+FINISHED = 4
 IDENTITY = ["algorithm", "kappa", "temperature", "alpha", "lx", "ly", "lz", "start", "seed",
             "ladder_size"]
 
@@ -26,6 +27,7 @@ PROMPT_MPIRUN = {"OMPI_MCA_odls_base_sigkill_timeout": "0"}
 
 SMALL = dict(algorithm="metropolis", kappa=0.1, temperature=2.2, L=8, seed=[1, 2],
              equilibration=20, sampling=200)
+ENDLESS = dict(SMALL, algorithm="ssf", L=64, sampling=1e9, measure_every=1e5)
 
 
 def write_input(path, base=SMALL, **changes):

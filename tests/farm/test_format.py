@@ -5,11 +5,10 @@ import zlib
 
 import pytest
 
-from farming import checkpoints, jobs_and_records, open_archive, results, run, tables
+from farming import FINISHED, checkpoints, jobs_and_records, open_archive, results, run, tables
 from programs import ROOT, annni, rows
 
 FIXTURE = ROOT / "tests" / "archive" / "format1"
-FINISHED = 4
 
 
 @pytest.fixture

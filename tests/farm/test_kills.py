@@ -3,18 +3,19 @@
 import random
 import struct
 import time
+from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
-from farming import (archive_of, checkpoints, finished_archive, jobs_and_records, leftovers,
-                     live_run, records, results, run, seeds, wait_until, write_input, IDENTITY)
+from farming import (FINISHED, IDENTITY, archive_of, checkpoints, finished_archive,
+                     jobs_and_records, leftovers, live_run, records, results, run, seeds,
+                     wait_until, write_input)
 from programs import annni
 
 pytestmark = pytest.mark.slow
 
-FINISHED = 4
 VICTIMS = {"master": [0], "worker": [1], "everything": None}
 
 
@@ -32,60 +33,60 @@ def campaign(steady, tmp_path_factory):
     return SimpleNamespace(stages=stages, results=results(archive))
 
 
-def samples_of_finished_jobs(archive):
+def samples_by_job(archive, finished_only):
     jobs, progress = jobs_and_records(archive) if archive.exists() else ([], [])
     return {job[IDENTITY].item(): record["samples"] for job, record in zip(jobs, progress)
-            if record["phase"] == FINISHED}
+            if record["phase"] == FINISHED or not finished_only}
 
 
-def kill_once(source, chance, building):
-    """Kills a run while it builds the archive, or later. Returns whether that cut it short."""
+def kill_once(source, chance, early):
+    """Kills a run while it builds the archive, or later. Returns what it was doing by then."""
     archive = archive_of(source)
     partial = Path(f"{archive}.partial")
-    before = samples_of_finished_jobs(archive)
+    building = "extension" if archive.exists() else "creation"
+    before = samples_by_job(archive, finished_only=True)
     with live_run(source, ranks=chance.choice([2, 3]), threads=chance.choice([1, 1, 2])) as live:
-        ended = live.process.poll
-        wait_until(lambda: ended() is not None or "running" in live.log
-                   or (building and partial.exists()), "it began", pause=0.0002)
-        time.sleep(chance.uniform(0, 0.01 if building else 0.2))
+        wait_until(lambda: live.process.poll() is not None or "running" in live.log
+                   or (early and partial.exists()), "it began", pause=0.0002)
+        time.sleep(chance.uniform(0, 0.004 if early else 0.2))
         live.kill(chance.choice(list(VICTIMS.values())))
         status = live.status()
     assert "damaged" not in live.log
     if archive.exists():
-        annni("merge", archive, "--out", source.with_suffix(".copy"))  # reads and checks all of it
-        source.with_suffix(".copy").unlink()
-        jobs, progress = jobs_and_records(archive)
-        after = {job[IDENTITY].item(): record["samples"] for job, record in zip(jobs, progress)}
+        copy = source.with_suffix(".copy")
+        annni("merge", archive, "--out", copy)  # reads and checks all of it
+        copy.unlink()
+        after = samples_by_job(archive, finished_only=False)
         assert all(after[job] >= samples for job, samples in before.items())
-    return status != 0
+    return "nothing" if status == 0 else building if partial.exists() else "jobs"
 
 
-def soak(moments, campaign, folder):
-    """Kills each stage once while it builds and once while it runs, until it has hit so often."""
-    hits = trial = 0
-    while hits < moments:
-        trial += 1
-        chance = random.Random(trial)
-        source = folder / f"trial{trial}.yaml"
+def soak(moments, seed, campaign, folder):
+    """Kills each stage once early and once later, until so many kills have cut a run short."""
+    hits = Counter()
+    chance = random.Random(seed)
+    while hits.total() - hits["nothing"] < moments:
+        source = folder / f"after{hits.total()}.yaml"
         for stage in campaign.stages:
             write_input(source, stage)
-            hits += kill_once(source, chance, building=True)
-            hits += kill_once(source, chance, building=False)
+            hits.update(kill_once(source, chance, early) for early in (True, False))
             # Half of the extensions find the first stage unfinished.
             if stage is campaign.stages[-1] or chance.random() < 0.5:
                 assert "damaged" not in run(source)
-        assert results(archive_of(source)) == campaign.results, f"trial {trial}"
+        assert results(archive_of(source)) == campaign.results
         assert leftovers(archive_of(source)) == []
-        archive_of(source).unlink()
+    print("killed during:", dict(hits))
+    return hits
 
 
 def test_a_few_kills_change_nothing(campaign, tmp_path):
-    soak(8, campaign, tmp_path)
+    soak(8, 0, campaign, tmp_path)
 
 
 @pytest.mark.long
-def test_200_kills_change_nothing(campaign, tmp_path):
-    soak(200, campaign, tmp_path)
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+def test_50_kills_in_every_stage_change_nothing(seed, campaign, tmp_path):
+    assert {"creation", "extension", "jobs"} <= soak(50, seed, campaign, tmp_path).keys()
 
 
 def test_a_killed_job_continues_from_its_latest_checkpoint(steady, tmp_path):

@@ -11,12 +11,10 @@ import zlib
 import numpy as np
 import pytest
 
-from farming import (SMALL, archive_of, checkpoints, finished_archive, jobs_and_records, leftovers,
-                     live_run, open_archive, records, results, run, seeds, wait_until, write_input)
+from farming import (ENDLESS, FINISHED, SMALL, archive_of, checkpoints, finished_archive,
+                     jobs_and_records, leftovers, live_run, open_archive, records, results, run,
+                     seeds, wait_until, write_input)
 from programs import annni, command, environment
-
-ENDLESS = dict(SMALL, algorithm="ssf", L=64, seed=seeds(3), sampling=1e9, measure_every=1e5)
-FINISHED = 4
 
 
 def test_a_run_leaves_one_file_in_a_folder_that_it_creates(tmp_path):
@@ -120,7 +118,7 @@ def test_a_symbolic_link_to_an_archive_stays_a_link(tmp_path):
     pytest.param(5, 4, "SIGTERM", marks=pytest.mark.slow, id="a rank without work"),
 ])
 def test_a_signal_to_one_rank_stops_all_of_them_saved(ranks, victim, name, tmp_path):
-    source = write_input(tmp_path / "scan.yaml", ENDLESS, checkpoint_every="0.05 s")
+    source = write_input(tmp_path / "scan.yaml", ENDLESS, seed=seeds(3), checkpoint_every="0.05 s")
     at_work = min(3, ranks or 1)
     with live_run(source, ranks=ranks) as live:
         live.wait_for(lambda: len(checkpoints(archive_of(source))) == at_work, "all had begun")
@@ -141,7 +139,7 @@ def test_the_option_replaces_the_time_limit_of_the_input(tmp_path):
 
 
 def test_a_second_run_is_refused_and_readers_are_welcome(tmp_path):
-    source = write_input(tmp_path / "scan.yaml", ENDLESS, L=8, measure_every=1000, seed=[1, 2],
+    source = write_input(tmp_path / "scan.yaml", ENDLESS, L=8, measure_every=1000,
                          structure_factor=True, checkpoint_every="0.01 s")
     archive = archive_of(source)
     with live_run(source, ranks=2) as live:
@@ -163,8 +161,8 @@ def test_status_shows_each_point(tmp_path):
     run(write_input(source, ENDLESS), "--time-limit", "0.01 s", status=75)
     lines = annni("status", archive_of(source)).stdout.splitlines()
     assert re.fullmatch(r"metropolis, kappa 0.1, T 2.2, 8x8 +2/2 +400/400 +- +finished", lines[1])
-    assert re.fullmatch(r"ssf, .*64x64 +0/3 +0/30000 +\d+ [dh].* +(equilibration|sampling)", lines[2])
-    assert re.fullmatch("2 of 5 jobs finished; 0% done, about .*; not running", lines[-1])
+    assert re.fullmatch(r"ssf, .*64x64 +0/2 +0/20000 +\d+ [dh].* +(equilibration|sampling)", lines[2])
+    assert re.fullmatch("2 of 4 jobs finished; 0% done, about .*; not running", lines[-1])
 
 
 @pytest.mark.parametrize("ranks", [None, pytest.param(2, marks=pytest.mark.slow)])
@@ -176,7 +174,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(ranks, tmp_path):
     os.close(terminal)
     shown = b""
     try:
-        while not re.search(rb"\r\[[#.]+\] 0%, 0 of 3 jobs finished, about .* left", shown):
+        while not re.search(rb"\r\[[#.]+\] 0%, 0 of 2 jobs finished, about .* left", shown):
             shown += os.read(screen, 1000)
             assert shown.count(b"%") < 100, shown
     finally:
@@ -189,7 +187,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(ranks, tmp_path):
 def test_a_log_gets_plain_lines_with_the_time_left(tmp_path):
     with live_run(write_input(tmp_path / "scan.yaml", ENDLESS)) as live:
         live.wait_for(lambda: "left\n" in live.log, "it showed its progress")
-    assert re.fullmatch(r"annni: running .*\nannni: 0%, 0 of 3 jobs finished, about .* left\n",
+    assert re.fullmatch(r"annni: running .*\nannni: 0%, 0 of 2 jobs finished, about .* left\n",
                         live.log_file.read_bytes().decode())
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from farming import SMALL, archive_of, checkpoints, results, tables, wait_until, write_input
+from farming import ENDLESS, archive_of, checkpoints, results, tables, wait_until, write_input
 from programs import ANNNI, ROOT, environment
 
 pytestmark = pytest.mark.slow
@@ -17,7 +17,6 @@ JOBS = ROOT / "jobs"
 NAMESPACES = ["--net", "--mount", "--uts", "--pid"]
 PATH = os.environ["PATH"] + ":/usr/sbin:/sbin"
 ONE_RANK_A_NODE = ["--ntasks-per-node=1", "--cpus-per-task=1"]
-ENDLESS = dict(SMALL, algorithm="ssf", L=64, sampling=1e9, measure_every=1e5)
 ACROSS_NODES = {"OMPI_MCA_btl": "self,vader,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
 
 

@@ -1,13 +1,14 @@
 """Times and weighs `annni run`, from outside: farm.py BUILD_FOLDER [PART...]
 
 Every figure is a ratio or a difference within one run of this script, or is the program's own
-measurement. Times are the best of a few tries, interleaved.
+measurement. Times are of whole commands, the start of MPI included.
 """
 
 import argparse
 import json
 import os
 import re
+import signal
 import subprocess
 import tempfile
 import time
@@ -51,9 +52,12 @@ class Bench:
             stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE).stderr
         return Cost(time.perf_counter() - start, int(peak.read_text()) * 1024 / 1e6, log)
 
-    def run(self, keys: Keys, ranks: int = 1, threads: int = 1) -> Cost:
+    def start_afresh(self, keys: Keys) -> None:
         self.input.write_text(json.dumps({**keys, "archive": str(self.archive)}))
         self.archive.unlink(missing_ok=True)
+
+    def run(self, keys: Keys, ranks: int = 1, threads: int = 1) -> Cost:
+        self.start_afresh(keys)
         return self.call("run", self.input, ranks=ranks, threads=threads)
 
     def total(self, *fields: str) -> float:
@@ -73,14 +77,15 @@ def show(what: str, figure: str) -> None:
 
 
 def speed_up(bench: Bench) -> None:
-    for algorithm, sweeps in ("ssf", 30_000), ("metropolis", 1_000_000):
-        keys = {**CRITICAL, "algorithm": algorithm, "L": 64, "seed": seeds(16),
-                "equilibration": 100, "sampling": sweeps, "measure_every": 100}
-        tries = [[bench.run(keys, ranks, threads).seconds
-                  for ranks, threads in ((1, 1), (2, 1), (1, 2))] for _ in range(2)]
-        one, ranks, threads = map(min, zip(*tries))
-        show(f"16 equal `{algorithm}` jobs ({one:.1f} s): speed-up on two ranks, on two threads",
-             f"{one / ranks:.2f}, {one / threads:.2f}")
+    keys = {**CRITICAL, "algorithm": "ssf", "L": 64, "seed": seeds(16), "equilibration": 100,
+            "sampling": 50_000, "measure_every": 100}
+    alone = bench.run(keys).seconds
+    for name, ranks, threads in ("ranks", 2, 1), ("threads", 1, 2):
+        seconds = bench.run(keys, ranks, threads).seconds
+        # Unlike the speed-up, this share does not move when the speed of the cores does.
+        busy = bench.total("elapsed") / seconds / 2
+        show(f"16 equal jobs ({alone:.1f} s) on two {name}: speed-up, share of time in jobs",
+             f"{alone / seconds:.2f}, {busy:.1%}")
 
 
 def whole_run(bench: Bench) -> None:
@@ -118,13 +123,34 @@ def master(bench: Bench) -> None:
              f"{1e3 * float(milliseconds) / int(messages):.0f} µs")
 
 
+def stop(bench: Bench) -> None:
+    for algorithm, side in ("ssf", 64), ("worm", 4096), ("triple", 8192):
+        bench.start_afresh({**CRITICAL, "algorithm": algorithm, "L": side, "seed": seeds(2),
+                            "equilibration": 1e9, "sampling": 10})
+        with subprocess.Popen([*LAUNCHER, "-np", "2", bench.annni, "run", bench.input], text=True,
+                              env={**os.environ, "OMP_NUM_THREADS": "1"},
+                              stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as mpirun:
+            lines = iter(mpirun.stderr or [])
+            next(line for line in lines if "running" in line)
+            time.sleep(1.5)
+            worker = Path(f"/proc/{mpirun.pid}/task/{mpirun.pid}/children").read_text().split()[-1]
+            start = time.perf_counter()
+            os.kill(int(worker), signal.SIGUSR1)
+            next(line for line in lines if "everything saved" in line)
+            seconds = time.perf_counter() - start
+            mpirun.communicate()
+        show(f"from a signal to one of two ranks until both have saved, `{algorithm}` at L = {side}",
+             f"{seconds:.2f} s")
+
+
 def memory(bench: Bench) -> None:
-    short, long = (bench.run({**TINY, "sampling": samples}).megabytes for samples in (1e6, 3e7))
-    show("a rank's peak memory with 10⁶ samples, with 3·10⁷", f"{short:.0f} MB, {long:.0f} MB")
+    short, long = (bench.run({**TINY, "sampling": samples}).megabytes for samples in (1e5, 1e7))
+    show("a rank's peak memory with 10⁵ samples, with 10⁷", f"{short:.0f} MB, {long:.0f} MB")
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    "speed-up": speed_up, "whole-run": whole_run, "scale": scale, "master": master, "memory": memory}
+    "speed-up": speed_up, "whole-run": whole_run, "scale": scale, "master": master,
+    "stop": stop, "memory": memory}
 
 
 def main() -> None:
