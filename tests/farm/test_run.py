@@ -62,6 +62,7 @@ def test_any_other_change_to_a_job_is_refused_with_both_values(key, value, store
 
 
 @pytest.mark.parametrize("low", [30, 20000], ids=["in the pilot", "in sampling"])
+@pytest.mark.slow
 def test_a_raised_max_sweeps_gives_the_results_of_a_run_that_had_it(low, tmp_path):
     keys = dict(SMALL, seed=1, equilibration="10 tau", sampling="20000 tau", measure_every="10 tau")
     source = tmp_path / "scan.yaml"
@@ -72,6 +73,7 @@ def test_a_raised_max_sweeps_gives_the_results_of_a_run_that_had_it(low, tmp_pat
     assert results(archive_of(source)) == results(finished_archive(tmp_path / "free.yaml", keys))
 
 
+@pytest.mark.slow
 def test_an_archive_keeps_its_critical_temperature_and_its_choice_of_update(tmp_path):
     source = tmp_path / "scan.yaml"
     keys = dict(SMALL, algorithm="auto", temperature="critical", seed=1)
@@ -90,6 +92,14 @@ def test_an_archive_keeps_its_critical_temperature_and_its_choice_of_update(tmp_
     assert [chosen == b"ssf" for chosen in jobs["chosen"]] == list(jobs["lx"] == 8)
 
 
+@pytest.mark.slow
+def test_a_ladder_records_the_one_update_that_runs_it(tmp_path):
+    keys = dict(algorithm="auto", kappa=0.2, temperature=[0.9, 5], seed=1, sampling=10)
+    coldest, _ = jobs_and_records(finished_archive(tmp_path / "apart.yaml", **keys))[0]["chosen"]
+    ladder, _ = jobs_and_records(finished_archive(tmp_path / "ladder.yaml", tempering=True, **keys))
+    assert list(ladder["chosen"]) == [coldest, coldest]
+
+
 @pytest.mark.parametrize("ranks", [None, 2])
 def test_bad_input_is_reported_once_and_writes_nothing(ranks, tmp_path):
     source = write_input(tmp_path / "scan.yaml", temprature=2)
@@ -97,6 +107,7 @@ def test_bad_input_is_reported_once_and_writes_nothing(ranks, tmp_path):
     assert list(tmp_path.iterdir()) == [source]
 
 
+@pytest.mark.slow
 def test_more_samples_than_the_disk_holds_are_refused_before_anything_is_written(tmp_path):
     source = write_input(tmp_path / "scan.yaml", sampling=1e10, seed=seeds(10000),
                          archive=str(tmp_path / "new" / "scan.h5"))
@@ -104,6 +115,7 @@ def test_more_samples_than_the_disk_holds_are_refused_before_anything_is_written
     assert list(tmp_path.iterdir()) == [source]
 
 
+@pytest.mark.slow
 def test_a_symbolic_link_to_an_archive_stays_a_link(tmp_path):
     (tmp_path / "scratch").mkdir()
     (tmp_path / "scan.h5").symlink_to("scratch/real.h5")
@@ -114,9 +126,9 @@ def test_a_symbolic_link_to_an_archive_stays_a_link(tmp_path):
 
 @pytest.mark.parametrize("ranks, victim, name", [
     (None, 0, "SIGINT"), (None, 0, "SIGHUP"), (3, 0, "SIGTERM"), (3, 2, "SIGUSR1"),
-    pytest.param(3, 1, "SIGINT", marks=pytest.mark.slow),
-    pytest.param(5, 4, "SIGTERM", marks=pytest.mark.slow, id="a rank without work"),
+    (3, 1, "SIGINT"), pytest.param(5, 4, "SIGTERM", id="a rank without work"),
 ])
+@pytest.mark.slow
 def test_a_signal_to_one_rank_stops_all_of_them_saved(ranks, victim, name, tmp_path):
     source = write_input(tmp_path / "scan.yaml", ENDLESS, seed=seeds(3), checkpoint_every="0.05 s")
     at_work = min(3, ranks or 1)
@@ -138,6 +150,7 @@ def test_the_option_replaces_the_time_limit_of_the_input(tmp_path):
     assert "--time-limit" in run(source, "--time-limit", "soon", status=2)
 
 
+@pytest.mark.slow
 def test_a_second_run_is_refused_and_readers_are_welcome(tmp_path):
     source = write_input(tmp_path / "scan.yaml", ENDLESS, L=8, measure_every=1000,
                          structure_factor=True, checkpoint_every="0.01 s")
@@ -161,16 +174,18 @@ def test_status_shows_each_point(tmp_path):
     run(write_input(source, ENDLESS), "--time-limit", "0.01 s", status=75)
     lines = annni("status", archive_of(source)).stdout.splitlines()
     assert re.fullmatch(r"metropolis, kappa 0.1, T 2.2, 8x8 +2/2 +400/400 +- +finished", lines[1])
-    assert re.fullmatch(r"ssf, .*64x64 +0/2 +0/20000 +\d+ [dh].* +(equilibration|sampling)", lines[2])
+    assert re.fullmatch(r"ssf, .*64x64 +0/2 +0/20000 +\d+ [dh].* +(equilibration|sampling)",
+                        lines[2])
     assert re.fullmatch("2 of 4 jobs finished; 0% done, about .*; not running", lines[-1])
 
 
-@pytest.mark.parametrize("ranks", [None, pytest.param(2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("ranks", [None, 2])
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar_with_the_time_left(ranks, tmp_path):
     screen, terminal = pty.openpty()
-    process = subprocess.Popen(command("run", write_input(tmp_path / "scan.yaml", ENDLESS), ranks=ranks),
-                               stdin=subprocess.DEVNULL, stderr=terminal,
-                               env=environment(TERM="xterm"))
+    source = write_input(tmp_path / "scan.yaml", ENDLESS)
+    process = subprocess.Popen(command("run", source, ranks=ranks), stdin=subprocess.DEVNULL,
+                               stderr=terminal, env=environment(TERM="xterm"))
     os.close(terminal)
     shown = b""
     try:
@@ -193,4 +208,5 @@ def test_a_log_gets_plain_lines_with_the_time_left(tmp_path):
 
 def test_more_threads_than_cores_get_a_warning(tmp_path):
     threads = len(os.sched_getaffinity(0)) + 1
-    assert f"{threads} threads have only" in run(write_input(tmp_path / "scan.yaml"), threads=threads)
+    log = run(write_input(tmp_path / "scan.yaml"), threads=threads)
+    assert f"{threads} threads have only" in log
