@@ -75,7 +75,7 @@ def results(path):
     """All that an archive holds of each job that does not depend on a clock."""
     found = {}
     with open_archive(path) as archive:
-        pools = {name: archive[name][:] for name in ("samples", "modulations", "block_sums", "spins")}
+        pools = {name: archive[name][:] for name in ("samples", "modulations", "spins")}
         for job, pair in zip(archive["jobs"][:], archive["progress"][:]):
             slot = pair["serial"].argmax()
             record = pair[slot]
@@ -98,7 +98,8 @@ def tables(*archives):
     for file in sorted(out.glob("*.csv")):
         found[file.name] = file.read_bytes()
         if any(name.encode() in found[file.name] for name in TIMINGS):
-            found[file.name] = [{key: row[key] for key in row.keys() - TIMINGS} for row in rows(file)]
+            found[file.name] = [{key: row[key] for key in row.keys() - TIMINGS}
+                                for row in rows(file)]
     return found
 
 

@@ -1,4 +1,4 @@
-"""After a fault, the same command finishes with the same results, or names the file and the cause."""
+"""After a fault, the same command finishes with the same results, or names file and cause."""
 
 import resource
 import shutil
@@ -46,7 +46,8 @@ def small_disk(tmp_path):
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT) as shell:
         def mount(options):
-            print(f"mount -t tmpfs -o {options} tmpfs '{tmp_path}/disk' 2>&1; echo", file=shell.stdin)
+            print(f"mount -t tmpfs -o {options} tmpfs '{tmp_path}/disk' 2>&1; echo",
+                  file=shell.stdin)
             return shell.stdout.readline().strip()
 
         if refusal := mount("size=4m"):
@@ -105,6 +106,7 @@ def test_a_job_that_throws_leaves_the_others_to_finish(steady, tmp_path):
 
 
 @pytest.mark.skipif(SANITISED, reason="AddressSanitizer cannot start under a limit on memory")
+@pytest.mark.slow
 def test_a_job_without_memory_leaves_the_others_to_finish(tmp_path):
     source = write_input(tmp_path / "scan.yaml", algorithm="swendsen-wang", L=[8, 16384], seed=1,
                          equilibration=2, sampling=2, start="random")
@@ -130,11 +132,13 @@ def test_a_flipped_bit_is_found_and_its_job_redone(dataset, part, tmp_path):
     assert results(archive) == intact
 
 
+@pytest.mark.slow
 def test_a_flipped_bit_in_a_finished_state_is_found_when_it_is_extended(tmp_path):
     source = tmp_path / "scan.yaml"
     flip_bit(finished_archive(source), "states", 60)
     assert run(write_input(source, sampling=300)).count("starts again") == 1
-    assert results(archive_of(source)) == results(finished_archive(tmp_path / "b.yaml", sampling=300))
+    plain = finished_archive(tmp_path / "plain.yaml", sampling=300)
+    assert results(archive_of(source)) == results(plain)
 
 
 def not_an_archive(content):
@@ -170,6 +174,7 @@ def test_a_file_that_cannot_be_used_is_named_and_left_alone(spoil, status, cause
     assert archive.read_bytes() == before and leftovers(archive) == []
 
 
+@pytest.mark.slow
 def test_a_file_size_limit_is_named_and_loses_nothing(tmp_path):
     source = tmp_path / "scan.yaml"
     archive = archive_of(source)
@@ -191,6 +196,7 @@ def fill(disk):
             ballast.write(bytes(4096))
 
 
+@pytest.mark.slow
 def test_a_full_or_read_only_disk_is_named_and_loses_nothing(small_disk, tmp_path):
     disk, mount = small_disk
     archive = disk / "scan.h5"

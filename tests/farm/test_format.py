@@ -32,7 +32,8 @@ def test_format_1_is_as_documented(archive):
             assert zlib.crc32(samples.tobytes()) == record["samples_checksum"]
             assert zlib.crc32(record.tobytes()[:252]) == record["checksum"]
     manual = (ROOT / "docs" / "archive.md").read_text()
-    assert [name for name in jobs.dtype.names + records.dtype.names if f"`{name}`" not in manual] == []
+    fields = jobs.dtype.names + records.dtype.names
+    assert [name for name in fields if f"`{name}`" not in manual] == []
 
 
 def test_format_1_opens_and_is_analysed(archive):

@@ -10,6 +10,7 @@ LADDER = dict(temperature=[2.2, 2.4], tempering=True, percolation="ph")
 
 
 @pytest.mark.parametrize("keys", [{}, LADDER], ids=["jobs", "ladders"])
+@pytest.mark.slow
 def test_a_job_present_twice_counts_once_as_the_longer(keys, tmp_path):
     one = finished_archive(tmp_path / "one.yaml", seed=[1, 2], sampling=200, **keys)
     other = finished_archive(tmp_path / "other.yaml", seed=[2, 3], sampling=400, **keys)
@@ -24,7 +25,8 @@ def test_a_job_present_twice_counts_once_as_the_longer(keys, tmp_path):
         assert len(archive["origins"]) == 2
 
     keys = dict(seed=[1, 2, 3], sampling=500, **keys)
-    assert "starts again" not in run(write_input(tmp_path / "all.yaml", **keys), "--archive", merged)
+    source = write_input(tmp_path / "all.yaml", **keys)
+    assert "starts again" not in run(source, "--archive", merged)
     assert results(merged) == results(finished_archive(tmp_path / "plain.yaml", **keys))
 
 
@@ -34,7 +36,8 @@ def test_unfinished_jobs_bring_their_checkpoints(tmp_path):
     merged = tmp_path / "merged.h5"
     annni("merge", archive_of(source), "--out", merged)
     assert checkpoints(archive_of(source))
-    assert "starts again" not in run(source, "--archive", merged, "--time-limit", "0.001 s", status=75)
+    log = run(source, "--archive", merged, "--time-limit", "0.001 s", status=75)
+    assert "starts again" not in log
     assert records(merged)["elapsed"] > records(archive_of(source))["elapsed"]
 
 
@@ -43,11 +46,13 @@ def test_unfinished_jobs_bring_their_checkpoints(tmp_path):
     (dict(equilibration="1000 tau", max_sweeps=50), dict(equilibration="1000 tau", sampling=300),
      "their first 200 samples differ"),
 ], ids=["settings", "samples"])
+@pytest.mark.slow
 def test_a_conflict_is_refused_by_name(one, other, cause, tmp_path):
     one = finished_archive(tmp_path / "one.yaml", **one)
     other = finished_archive(tmp_path / "other.yaml", seed=2, **other)
     log = annni("merge", one, other, "--out", tmp_path / "merged.h5", status=2).stderr
-    assert f"{one} and {other} conflict in the job (metropolis, kappa 0.1, T 2.2, 8x8, seed 2)" in log
+    job = "metropolis, kappa 0.1, T 2.2, 8x8, seed 2"
+    assert f"{one} and {other} conflict in the job ({job})" in log
     assert cause in log and list(tmp_path.glob("merged*")) == []
 
 

@@ -19,7 +19,8 @@ def test_a_hundred_seeds_of_many_points_leave_one_file(points, tmp_path):
     run(source, ranks=2)
     assert list(records(archive)["samples"]) == [16] * (100 * points) and leftovers(archive) == []
     annni("analyze", archive, "--out", tmp_path / "tables")
-    assert [row["seeds"] for row in rows(tmp_path / "tables" / "observables.csv")] == ["100"] * points
+    observables = rows(tmp_path / "tables" / "observables.csv")
+    assert [row["seeds"] for row in observables] == ["100"] * points
 
 
 def test_32_ranks_give_the_results_of_one(tmp_path):

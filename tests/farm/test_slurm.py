@@ -44,12 +44,13 @@ class Job:
         return self.log_file.read_text() if self.log_file.exists() else ""
 
     def fields(self):
-        return dict(re.findall(r"(\w+)=(\S*)", self.cluster.call("scontrol", "show", "job", self.number)))
+        shown = self.cluster.call("scontrol", "show", "job", self.number)
+        return dict(re.findall(r"(\w+)=(\S*)", shown))
 
     def end(self):
         """Its state, exit status and restarts, once it has left the queue for good."""
-        wait_until(lambda: not self.cluster.call("squeue", "-h", "-j", self.number, "-t", "PD,R,CG,CF"),
-                   "the job ended", pause=0.2)
+        queued = "squeue", "-h", "-j", self.number, "-t", "PD,R,CG,CF"
+        wait_until(lambda: not self.cluster.call(*queued), "the job ended", pause=0.2)
         fields = self.fields()
         return fields["JobState"], int(fields["ExitCode"].split(":")[0]), int(fields["Restarts"])
 

@@ -90,7 +90,8 @@ def speed_up(bench: Bench) -> None:
 
 def whole_run(bench: Bench) -> None:
     for algorithm, sweeps in ("metropolis", 400_000), ("triple", 10_000):
-        keys = {**CRITICAL, "algorithm": algorithm, "L": 256, "equilibration": 0, "sampling": sweeps}
+        keys = {**CRITICAL, "algorithm": algorithm, "L": 256, "equilibration": 0,
+                "sampling": sweeps}
         ratio = min(bench.run(keys).seconds / (1e-9 * bench.total("ns_per_site", "considered"))
                     for _ in range(2))
         show(f"a whole run of `{algorithm}` at L = 256, measuring every sweep, over its updates",
@@ -139,7 +140,7 @@ def stop(bench: Bench) -> None:
             next(line for line in lines if "everything saved" in line)
             seconds = time.perf_counter() - start
             mpirun.communicate()
-        show(f"from a signal to one of two ranks until both have saved, `{algorithm}` at L = {side}",
+        show(f"from a signal to one rank until both have saved, `{algorithm}` at L = {side}",
              f"{seconds:.2f} s")
 
 
