@@ -6,10 +6,10 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <exception>
 #include <stdexcept>
 #include <system_error>
 
+#include "analysis/parallel.hpp"
 #include "annni/analysis/tables.hpp"
 #include "annni/support/error.hpp"
 
@@ -23,21 +23,9 @@ constexpr std::size_t lines_per_heading = 40;
 std::vector<Output> run_batch(std::size_t first, std::size_t count,
                               const std::function<Output(std::size_t)>& task) {
     std::vector<Output> outputs(count);
-    std::vector<std::exception_ptr> failures(count);
     // With fewer tasks than threads, the loops inside a task take the threads instead.
-#pragma omp parallel for schedule(dynamic) if (std::ssize(outputs) >= omp_get_max_threads())
-    for (std::size_t i = 0; i < count; ++i) {
-        try {
-            outputs[i] = task(first + i);
-        } catch (...) {
-            failures[i] = std::current_exception();
-        }
-    }
-    for (const std::exception_ptr& failure : failures) {
-        if (failure) {
-            std::rethrow_exception(failure);
-        }
-    }
+    for_each_index(count, std::ssize(outputs) >= omp_get_max_threads(),
+                   [&](std::size_t i) { outputs[i] = task(first + i); });
     return outputs;
 }
 

@@ -1,10 +1,33 @@
 #include "analysis/point_samples.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cstdlib>
+#include <memory>
+
+#include "analysis/parallel.hpp"
 
 namespace annni::analysis {
 namespace {
+
+/// Faulting in a long series page by page, on one thread, takes as long as correlating it.
+std::vector<double> many_zeros(std::size_t count) {
+    std::vector<double> values;
+    values.reserve(count);
+#ifdef MADV_POPULATE_WRITE
+    constexpr std::size_t chunk = 2 << 20;
+    void* start = values.data();
+    std::size_t bytes = count * sizeof(double);
+    if (std::align(chunk, chunk, start, bytes) != nullptr) {
+        for_each_index(bytes / chunk, true, [&](std::size_t i) {
+            madvise(static_cast<char*>(start) + i * chunk, chunk, MADV_POPULATE_WRITE);  // a hint
+        });
+    }
+#endif
+    values.resize(count);
+    return values;
+}
 
 template <class Function>
 Chains collect_chains(const std::vector<Series>& jobs, std::int64_t group, Function value) {
@@ -13,16 +36,26 @@ Chains collect_chains(const std::vector<Series>& jobs, std::int64_t group, Funct
     for (const Series& series : jobs) {
         chains.ends.push_back(count += std::ssize(series.samples) / group);
     }
-    chains.values.reserve(count);
-    for (const Series& series : jobs) {
-        for (std::int64_t begin = 0; begin + group <= std::ssize(series.samples); begin += group) {
-            double sum = 0;
-            for (std::int64_t i = begin; i < begin + group; ++i) {
-                sum += value(series, i);
+    chains.values = many_zeros(count);
+    for_each_index(jobs.size(), count * group >= threaded_samples, [&](std::size_t job) {
+        const Series& series = jobs[job];
+        const std::span<double> sums =
+            std::span(chains.values).first(chains.ends[job]).last(series.samples.size() / group);
+        if (group == 1) {
+            for (std::int64_t i = 0; i < std::ssize(sums); ++i) {
+                sums[i] = value(series, i);
             }
-            chains.values.push_back(sum);
+            return;
         }
-    }
+        std::int64_t next = 0;
+        std::ranges::generate(sums, [&] {
+            double sum = 0;
+            for (const std::int64_t end = next + group; next < end; ++next) {
+                sum += value(series, next);
+            }
+            return sum;
+        });
+    });
     return chains;
 }
 
@@ -35,12 +68,13 @@ std::string_view to_string(Observable observable) {
 }
 
 PointSamples::PointSamples(const Measurements& measurements, const std::vector<std::size_t>& jobs)
-    : point_(&measurements.jobs[jobs.front()].point) {
+    : point_(&measurements.jobs[jobs.front()].point), series_(jobs.size()) {
     std::int64_t end = 0;
     for (const std::size_t job : jobs) {
-        series_.push_back(measurements.series(job));
-        ends_.push_back(end += std::ssize(series_.back().samples));
+        ends_.push_back(end += measurements.summary(job).samples.value);
     }
+    for_each_index(jobs.size(), end >= threaded_samples,
+                   [&](std::size_t i) { series_[i] = measurements.series(jobs[i]); });
 }
 
 std::int64_t PointSamples::shortest_job() const {

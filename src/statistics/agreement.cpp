@@ -38,15 +38,15 @@ Agreement::Agreement(const Chains& chains) : profile_(parts) {
             continue;
         }
         std::array<double, parts> means{};
-        for (std::int64_t i = 0; i < length; ++i) {
-            for (int part = 0; part < parts; ++part) {
-                // Measured from one of the values, a constant series is exactly 0.
-                means[part] += chains.values[begin + part * length + i] - chains.values[0];
-            }
-        }
+#pragma omp parallel for if (length * parts >= threaded_samples)
         for (int part = 0; part < parts; ++part) {
-            profile_[part] += means[part];
-            means[part] /= length;
+            const auto first = chains.values.begin() + begin + part * length;
+            // Measured from one of the values, a constant series is exactly 0.
+            const double sum = std::accumulate(
+                first, first + length, 0.0,
+                [&](double total, double value) { return total + (value - chains.values[0]); });
+            profile_[part] += sum;
+            means[part] = sum / length;
         }
         chains_.push_back({index, 1.0 * length * parts, mean_of(means)});
         squares += length * central_products(means, 0);

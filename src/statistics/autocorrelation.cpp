@@ -36,6 +36,21 @@ void add_lagged_products(std::span<const double> x, std::int64_t begin, std::int
     }
 }
 
+void subtract_mean(std::vector<double>& values) {
+    const std::int64_t count = std::ssize(values);
+    std::array<double, finest_blocks> sums{};
+#pragma omp parallel for if (count >= threaded_samples)
+    for (int block = 0; block < finest_blocks; ++block) {
+        sums[block] = std::accumulate(values.begin() + count * block / finest_blocks,
+                                      values.begin() + count * (block + 1) / finest_blocks, 0.0);
+    }
+    const double mean = std::accumulate(sums.begin(), sums.end(), 0.0) / count;
+#pragma omp parallel for if (count >= threaded_samples)
+    for (std::int64_t i = 0; i < count; ++i) {
+        values[i] -= mean;
+    }
+}
+
 void average_pairs(Chains& chains) {
     std::int64_t begin = 0;
     std::int64_t kept = 0;
@@ -77,10 +92,7 @@ Autocorrelation::Autocorrelation(Chains chains) {
         return;
     }
     samples_ = std::ssize(values);
-    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / samples_;
-    for (double& value : values) {
-        value -= mean;
-    }
+    subtract_mean(values);
 
     lags_ = lags_for(chains);
     const int lags = static_cast<int>(lags_.size());

@@ -15,13 +15,15 @@ TC_3D = 4.51152
 
 @pytest.fixture
 def study(tmp_path):
-    """Runs an input, and gives a function that selects rows from its tables."""
-    def run(name):
-        archive = tmp_path / f"{name}.h5"
-        annni("run", HERE / "inputs" / f"{name}.yaml", "--archive", archive, timeout=None)
-        annni("analyze", archive, "--out", tmp_path)
+    """Runs inputs, and gives a function that selects rows from their joint tables."""
+    def run(*names):
+        archives = [tmp_path / f"{name}.h5" for name in names]
+        for name, archive in zip(names, archives):
+            annni("run", HERE / "inputs" / f"{name}.yaml", "--archive", archive, timeout=None)
+        out = tmp_path / "-".join(names)
+        annni("analyze", *archives, "--out", out)
         return lambda table, **wanted: [
-            row for row in rows(tmp_path / f"{table}.csv")
+            row for row in rows(out / f"{table}.csv")
             if all(row[column] == str(value) for column, value in wanted.items())]
     return run
 
@@ -150,3 +152,37 @@ def test_binder_crossings_give_tc_of_the_3d_ising_model(study):
     [scan] = study("binder_3d")("transitions")
     check_to_a_thousandth(scan, "tc", TC_3D)
     check(scan, "nu", 0.630, largest_error=0.05)
+
+
+@pytest.mark.long
+def test_at_kappa_0_6_both_starts_agree_with_tempering_or_their_rows_are_flagged(study):
+    ordered, random = study("modulated_ordered"), study("modulated_random")
+    both = study("modulated_ordered", "modulated_random")
+
+    def differences(one, other):
+        """In units of their errors. A value that never changes has none."""
+        pairs = [(estimate(one, column), estimate(other, column))
+                 for column in ["energy", "mean_wavevector", "antiphase"]]
+        return [abs(a - b) / (math.hypot(a_err, b_err) + 1e-12) for (a, a_err), (b, b_err) in pairs]
+
+    rungs = both("observables", ladder=1)
+    assert len(rungs) == 15
+    for rung in rungs:
+        assert rung["flags"] == ""
+        [one], [other] = (table("observables", ladder=1, temperature=rung["temperature"])
+                          for table in (ordered, random))
+        # There are 45 comparisons.
+        assert max(differences(one, other)) < 4
+        assert float(rung["mean_wavevector_err"]) < 0.05 * 2 * math.pi / 32
+
+    stuck = 0
+    for row in both("observables", algorithm="metropolis"):
+        [one], [other] = (table("observables", algorithm="metropolis", temperature=row["temperature"])
+                          for table in (ordered, random))
+        if max(differences(one, other)) > 5:
+            stuck += 1
+            assert "starts-disagree" in row["flags"]
+        if row["flags"] == "":
+            [rung] = both("observables", ladder=1, temperature=row["temperature"])
+            assert max(differences(row, rung)) < 4
+    assert stuck >= 2
