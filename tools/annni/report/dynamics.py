@@ -28,7 +28,7 @@ def widen_range(axes: Axes, curves: int) -> None:
     """To over a decade, so that a flat curve looks flat, with room for the legend at the top."""
     low, high = axes.get_ylim()
     widening = max(1, 12 * low / high) ** 0.5
-    axes.set_ylim(low / widening, high * widening * (high / low) ** min(0.05 * curves, 0.4))
+    axes.set_ylim(low / widening, high * widening * (high / low) ** min(0.07 * curves, 0.6))
 
 
 def draw_times(axes: Axes, points: Sequence[Row], column: str, fits: dict[Key, list[Row]]) -> None:
