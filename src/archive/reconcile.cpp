@@ -46,12 +46,8 @@ class Precedents {
             }
             point.temperature = kept;
         }
-        // A whole ladder runs the update of its lowest temperature.
-        const Model model = {point.kappa,
-                             point.ladder.empty() ? point.temperature : point.ladder.front()};
         const auto chosen = chosen_.find(point);
-        job.chosen = chosen != chosen_.end() ? chosen->second
-                                             : chosen_update(point.algorithm, model, point.shape);
+        job.chosen = chosen != chosen_.end() ? chosen->second : chosen_update(point);
         return job;
     }
 

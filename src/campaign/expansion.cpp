@@ -145,7 +145,7 @@ void check_spacing(const Point& point, const Scan& scan, Warnings& warnings) {
         return;
     }
     const auto& [spacing, source] = *scan.measure_every;
-    const std::string update = chosen_update(point.algorithm, point.model(), point.shape);
+    const std::string update = chosen_update(point);
     if (spacing.unit != Length::Unit::sweeps || spacing.amount == std::round(spacing.amount) ||
         update_kind(update).pace != Pace::lattice_wide) {
         return;

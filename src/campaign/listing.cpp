@@ -51,7 +51,7 @@ class JobTable {
     /// What does not apply is empty.
     ListingRow row(const Job& job) {
         const Point& point = job.point;
-        const std::string chosen = chosen_update(point.algorithm, point.model(), point.shape);
+        const std::string chosen = chosen_update(point);
         return {
             chosen == point.algorithm ? chosen : fmt::format("{} ({})", point.algorithm, chosen),
             fmt::to_string(point.kappa),

@@ -13,9 +13,9 @@ double mean_side(Shape shape) {
 }
 
 /// P(wraps in two directions or more) / P(does not wrap) for the clusters of the critical Ising
-/// model. In 2D it is exactly 2 on any torus; in 3D it was measured on a cube.
+/// model. In 2D it is exactly 2 on any torus; on cubes of side 8 and 16 it is 1.18(2) and 1.23(2).
 double critical_wrapping_ratio(Shape shape) {
-    return shape.dimension() == 2 ? 2 : 0.9;
+    return shape.dimension() == 2 ? 2 : 1.25;
 }
 
 }  // namespace

@@ -25,11 +25,7 @@ StreamKey key_of(const Job& job) {
 }
 
 const UpdateKind& kind_of(const Job& job) {
-    const Point& point = job.point;
-    if (!job.chosen.empty()) {
-        return update_kind(job.chosen);
-    }
-    return update_kind(chosen_update(point.algorithm, point.model(), point.shape));
+    return update_kind(job.chosen.empty() ? chosen_update(job.point) : job.chosen);
 }
 
 std::int64_t spins_in(Sweeps sweeps, Shape shape) {

@@ -3,8 +3,25 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <set>
+
+#include "annni/updates/algorithms.hpp"
 
 namespace annni {
+
+std::string chosen_update(const Point& point) {
+    std::set<std::string> choices;
+    for (const double temperature : point.ladder) {
+        choices.insert(chosen_update(point.algorithm, {point.kappa, temperature}, point.shape));
+    }
+    // The rungs near a transition set the pace, and these are the updates that auto picks there.
+    for (const char* update : {"worm", "triple", "swendsen-wang", "jcs", "metropolis"}) {
+        if (choices.contains(update)) {
+            return update;
+        }
+    }
+    return chosen_update(point.algorithm, point.model(), point.shape);
+}
 
 std::string_view to_string(Start start) {
     return start == Start::ordered ? "ordered" : "random";

@@ -79,6 +79,14 @@ TEST_CASE("threads change nothing, on a lattice or over a ladder") {
     check_same(one.simulation, two.simulation, jobs.size());
 }
 
+TEST_CASE("auto gives a whole ladder the update that its hardest rungs need") {
+    const Job job = job_at("auto", {0.6, 0.7}, {32, 32}, {1}, 1);
+    REQUIRE(chosen_update(job.point) == "metropolis");
+    for (const Job& rung : ladder_of(job, {0.7, 1.0, 2.5})) {
+        CHECK(chosen_update(rung.point) == "worm");
+    }
+}
+
 TEST_CASE("extra measurements leave the chain alone") {
     Job job = job_with_everything("triple");
     const Finished with({job});

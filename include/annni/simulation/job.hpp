@@ -28,6 +28,9 @@ struct Point {
     auto operator<=>(const Point&) const = default;
 };
 
+/// The update that runs for the point's algorithm. All the rungs of a ladder get the same one.
+std::string chosen_update(const Point& point);
+
 enum class Start { ordered = 0, random = 1 };
 
 std::string_view to_string(Start start);
