@@ -28,9 +28,11 @@ Sweeps Simulation::Run::in_sweeps(Length length) const {
     return length.unit == Length::Unit::tau ? length.amount * frozen_.tau : Sweeps(length.amount);
 }
 
+// A length in sweeps meets its cap only if the steps grow far longer than the pilot's, as those of
+// a trapped worm do.
 std::int64_t Simulation::Run::cap_for(Length length) const {
-    return length.unit == Length::Unit::tau ? spins_in(schedule().max_sweeps, shape())
-                                            : Goal().considered;
+    const Sweeps asked(length.unit == Length::Unit::tau ? 0 : 2 * length.amount);
+    return spins_in(asked + schedule().max_sweeps, shape());
 }
 
 void Simulation::Run::advance(Deadline deadline, int threads) {
@@ -182,12 +184,13 @@ bool Simulation::Run::transfer_header(StateIo& io) {
     StreamKey key = key_of(jobs_[0]);
     std::string update(kind_->name);
     Sweeps max_sweeps = schedule().max_sweeps;
-    io(key.words[0], key.words[1], update, max_sweeps, revision_, preparation_capped_,
+    std::int64_t sampling_cap = cap_for(schedule().sampling);
+    io(key.words[0], key.words[1], update, max_sweeps, sampling_cap, revision_, preparation_capped_,
        sampling_capped_);
     if (key.words != key_of(jobs_[0]).words || update != kind_->name) {
         throw StateError("the state belongs to another job than " + describe(jobs_[0]));
     }
-    if (schedule().max_sweeps > max_sweeps) {
+    if (cap_for(schedule().sampling) > sampling_cap) {
         sampling_capped_ = false;
     }
     return !(schedule().max_sweeps > max_sweeps && preparation_capped_);

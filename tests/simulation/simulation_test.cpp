@@ -134,6 +134,14 @@ TEST_CASE("raising max_sweeps gives the bits of a job that never met it") {
     CHECK(series == Finished({job}).series);
 }
 
+TEST_CASE("a worm that a quench has trapped ends at max_sweeps, flagged") {
+    Job job = job_at("worm", {3, 0.02}, {16, 16}, {100}, 1);
+    job.start = Start::random;
+    job.schedule.equilibration = {100};
+    job.schedule.max_sweeps = Sweeps(1000);
+    CHECK(Finished({job}).simulation.summary().sampling_capped);
+}
+
 TEST_CASE("a state of another job, or a damaged one, is refused") {
     Job job = job_with_everything("metropolis");
     std::vector<std::byte> state = Finished({job}).simulation.state();

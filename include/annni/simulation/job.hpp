@@ -53,7 +53,7 @@ struct Schedule {
     Length sampling = {1000, Length::Unit::tau};
     /// In the unit of `sampling`.
     Length measure_every = {0.1, Length::Unit::tau};
-    /// Caps the pilot, and each length that is given in τ.
+    /// Caps the pilot, each length that is given in τ, and how far any other may overrun.
     Sweeps max_sweeps{1e8};
 
     /// sampling / measure_every, rounded to the nearest whole number.
