@@ -30,8 +30,10 @@ hdf5::Handle field_type() {
 #define NAMED_FIELD(name, member) \
     { name, offsetof(Row, member), field_type<decltype(Row{}.member)>() }
 #define FIELD(member) NAMED_FIELD(#member, member)
+// NOLINTBEGIN(bugprone-macro-parentheses): offsetof takes none
 #define SLICE(name, member) \
     NAMED_FIELD(name "_offset", member.offset), NAMED_FIELD(name "_size", member.size)
+// NOLINTEND(bugprone-macro-parentheses)
 
 template <>
 hdf5::Handle element_type<double>() {

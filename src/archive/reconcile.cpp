@@ -74,7 +74,8 @@ std::vector<RequestedJob> settled_jobs(const std::vector<Entry>& stored, const R
     const auto key = [](const RequestedJob& requested) { return identity(requested.job); };
     std::ranges::sort(jobs, {}, key);
     // A kept critical temperature may be one that the input also gives as a number.
-    jobs.erase(std::ranges::unique(jobs, {}, key).begin(), jobs.end());
+    const auto same = [&](const auto& one, const auto& other) { return key(one) == key(other); };
+    jobs.erase(std::unique(jobs.begin(), jobs.end(), same), jobs.end());
     return jobs;
 }
 

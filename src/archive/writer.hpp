@@ -22,7 +22,7 @@ class ArchiveWriter {
     void close() { file_.close(); }
 
     std::vector<Entry> unit_at(std::int64_t row) const { return file_.unit_at(row); }
-    ActiveUnit resume(std::vector<Entry> unit, const Notify& notify);
+    ActiveUnit resume(std::vector<Entry> entries, const Notify& notify);
 
     /// Takes the unit's new samples if they are enough to be worth a write.
     void relieve(ActiveUnit& unit);

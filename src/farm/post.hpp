@@ -25,7 +25,7 @@ class Post {
 
     /// For a Briefing, a Report or an Order.
     template <class Message>
-    void send(int rank, Message message);
+    void send(int to, Message message);
     /// With its sender.
     template <class Message>
     std::optional<std::pair<int, Message>> receive();

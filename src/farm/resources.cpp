@@ -49,7 +49,7 @@ Resources share_machine(const Post& post, const Notify& notify) {
     const std::vector<std::uint64_t> all = post.from_all(threads);
     return {.threads = threads,
             .memory_bytes = usable_memory() / ranks_sharing(post, host_key()),
-            .all_threads = std::accumulate(all.begin(), all.end(), 0)};
+            .all_threads = static_cast<int>(std::reduce(all.begin(), all.end()))};
 }
 
 }  // namespace annni

@@ -63,3 +63,12 @@ def test_a_merge_overwrites_nothing(tmp_path):
     assert "exists already" in annni("merge", other, "--out", archive, status=2).stderr
     assert "does not exist" in annni("merge", tmp_path / "no.h5", "--out", archive, status=2).stderr
     assert archive.read_bytes() == before and leftovers(archive) == []
+
+
+@pytest.mark.slow
+def test_the_compressed_archive_of_a_dataset_can_be_extended(tmp_path):
+    annni("export", finished_archive(tmp_path / "short.yaml"), "--out", tmp_path / "dataset")
+    exported = tmp_path / "dataset" / "samples.h5"
+    source = write_input(tmp_path / "long.yaml", sampling=300)
+    assert "starts again" not in run(source, "--archive", exported, ranks=2)
+    assert results(exported) == results(finished_archive(source, sampling=300))
