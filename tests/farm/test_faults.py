@@ -16,7 +16,7 @@ from programs import annni, command, environment
 
 
 def stopped_twice(folder, steady):
-    """A campaign with one job under way, which has two checkpoints."""
+    """A campaign with jobs under way, one of which has two checkpoints."""
     source = write_input(folder / "scan.yaml", steady.keys)
     while not checkpoints(archive_of(source), "previous"):
         run(source, "--time-limit", "0.001 s", status=75)
@@ -75,7 +75,8 @@ def test_a_lost_checkpoint_costs_only_time(harm, word, both, steady, tmp_path):
 def test_an_archive_moved_without_its_checkpoints_redoes_only_the_jobs_under_way(steady, tmp_path):
     source = stopped_twice(tmp_path, steady)
     moved = archive_of(source).rename(tmp_path / "moved.h5")
-    assert run(source, "--archive", moved).count("starts again") == 1
+    under_way = len(checkpoints(archive_of(source)))
+    assert run(source, "--archive", moved).count("starts again") == under_way
     assert results(moved) == steady.results
 
 
