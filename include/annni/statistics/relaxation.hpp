@@ -34,7 +34,7 @@ Relaxation relaxation(const Autocorrelation& autocorrelation, int blocks);
 /// How many blocks of that many samples are long enough to be independent: 8, 16, 32 or 64.
 int independent_blocks(std::int64_t samples, double tau_int);
 
-/// Whether the samples span 100 τ_int. Shorter runs underestimate τ_int, and with it all errors.
+/// Whether there are 100 samples that span 100 τ_int. Fewer underestimate τ_int and all errors.
 bool long_enough(std::int64_t samples, IntegratedTime time);
 
 }  // namespace annni
