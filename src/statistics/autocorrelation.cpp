@@ -164,10 +164,10 @@ double Autocorrelation::sum_over_window(std::span<const double> c) const {
 Estimate Autocorrelation::tau_int(const Replicas& c) const {
     Estimate tau = jackknife(on_each(c, [&](auto replica) { return sum_over_window(replica); }));
     // A run that missed its slow excursions has too small a τ_int and too small a scatter at once.
-    // Wolff's error for a Gaussian series does not share that fault.
+    // Wolff's error for a Gaussian series does not share that fault, so it has half a say.
     const double gaussian =
         2 * tau.value * std::sqrt((integrated_.window + 0.5 - tau.value) / samples_);
-    tau.error = std::max(tau.error, gaussian);
+    tau.error = std::max(tau.error, (tau.error + gaussian) / 2);
     return tau;
 }
 

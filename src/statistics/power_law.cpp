@@ -58,14 +58,12 @@ bool grows_faster_than_power(std::span<const AtSize> data) {
     if (data.size() < 3) {
         return false;
     }
-    const Estimate first = local_exponent(data[0], data[1]);
-    const Estimate last = local_exponent(data[data.size() - 2], data.back());
-    double variance = first.error * first.error + last.error * last.error;
-    if (data.size() == 3) {
-        // The middle size raises one exponent as it lowers the other.
-        variance += 2 / log_weight(data[1]) / std::log(1.0 * data[1].size / data[0].size) /
-                    std::log(1.0 * data[2].size / data[1].size);
-    }
+    const std::size_t half = (data.size() + 1) / 2;
+    const Estimate first = fit_all_sizes(data.first(half)).exponent;
+    const Estimate last = fit_all_sizes(data.last(half)).exponent;
+    // A size that is in both halves raises one exponent as it lowers the other.
+    const double variance =
+        (first.error * first.error + last.error * last.error) * (data.size() % 2 == 1 ? 1.5 : 1);
     return last.value - first.value > std::max(0.3, significant_errors * std::sqrt(variance));
 }
 

@@ -55,8 +55,8 @@ def test_several_archives_give_the_tables_of_their_merge_on_any_threads(archives
 
 
 def test_reweighted_curves_are_those_of_the_exact_torus(archives, tmp_path):
-    curve = [row for row in rows(analyze(tmp_path, *archives) / "reweighted.csv") if row["l"] == "6"]
-    between = curve[3::6]
+    curves = rows(analyze(tmp_path, *archives) / "reweighted.csv")
+    between = [row for row in curves if row["l"] == "6"][3::6]
     exact = rows(annni("exact", "torus", "--kappa", 0, "--shape", "6x6", "--temperature",
                        ",".join(row["temperature"] for row in between)).stdout)
     assert len(exact) == 5
@@ -93,7 +93,8 @@ def test_nothing_is_reweighted_across_a_gap(tmp_path):
     [scan] = rows(analyze(tmp_path, archive) / "transitions.csv")
     assert (scan["tc"], scan["flags"]) == ("", "no-overlap")
     assert scan["advice"] == "add temperatures between 1.6 and 3.4 at L = 20"
-    assert not any(1.6 < float(row["temperature"]) < 3.4 for row in rows(tmp_path / "reweighted.csv"))
+    curves = rows(tmp_path / "reweighted.csv")
+    assert curves and not any(1.6 < float(row["temperature"]) < 3.4 for row in curves)
     [scan] = rows(tmp_path / "percolation.csv")
     assert (scan["threshold"], scan["flags"]) == ("", "coarse-scan")
 
@@ -103,8 +104,8 @@ def test_a_failure_names_its_cause_and_keeps_the_old_tables(archives, tmp_path):
     before = contents(out)
     assert "absent.h5" in annni("analyze", tmp_path / "absent.h5", "--out", out, status=2).stderr
     assert "is a file" in annni("analyze", archives[0], "--out", out / "tau.csv", status=2).stderr
-    limited = subprocess.run(["prlimit", "--fsize=2000", *command("analyze", *archives, "--out", out)],
-                             env=environment(), capture_output=True, text=True)
+    cramped = ["prlimit", "--fsize=2000", *command("analyze", *archives, "--out", out)]
+    limited = subprocess.run(cramped, env=environment(), capture_output=True, text=True)
     assert limited.returncode == 1
     assert "cannot write" in limited.stderr and "File too large" in limited.stderr
     assert contents(out) == before
@@ -146,8 +147,9 @@ def test_large_points_are_held_one_at_a_time_and_threads_change_no_byte(tmp_path
                              env=environment(), stdout=subprocess.DEVNULL)
     _, child.returncode, usage = os.wait4(child.pid, 0)
     assert child.returncode == 0
-    # A sample takes 12 bytes. One point with its working copy, and the program, take under 5 points.
+    # A sample takes 12 bytes. The program and one point in the works take less than 5 points.
     assert 1024 * usage.ru_maxrss < 12 * samples * points / 3
     # More threads than points share the loops within a point.
     for threads in [2, points + 1]:
-        assert contents(analyze(tmp_path / "more", archive, threads=threads)) == contents(tmp_path / "one")
+        more = analyze(tmp_path / "more", archive, threads=threads)
+        assert contents(more) == contents(tmp_path / "one")

@@ -45,7 +45,8 @@ def check_to_a_thousandth(row, column, truth):
 
 
 def check_zeros(table, bonds, largest_error):
-    references = [row for row in rows(HERE / "reference" / "percolation.csv") if row["bonds"] == bonds]
+    references = [row for row in rows(HERE / "reference" / "percolation.csv")
+                  if row["bonds"] == bonds]
     assert len(references) == 4
     for reference in references:
         [row] = table("percolation_by_size", kappa=reference["kappa"], l=reference["L"],
@@ -177,7 +178,7 @@ def test_at_kappa_0_6_both_starts_agree_with_tempering_or_their_rows_are_flagged
 
     stuck = 0
     for row in both("observables", algorithm="metropolis"):
-        [one], [other] = (table("observables", algorithm="metropolis", temperature=row["temperature"])
+        [one], [other] = (table("observables", ladder="", temperature=row["temperature"])
                           for table in (ordered, random))
         if max(differences(one, other)) > 5:
             stuck += 1

@@ -28,7 +28,7 @@ PowerLaw fit_power_law(std::span<const AtSize> data);
 
 Estimate local_exponent(AtSize smaller, AtSize larger);
 
-/// Whether the last local exponent clearly exceeds the first: by 0.3, and significantly.
+/// Whether the larger half of the sizes has the higher exponent: by 0.3, and significantly.
 bool grows_faster_than_power(std::span<const AtSize> data);
 
 }  // namespace annni
