@@ -167,7 +167,11 @@ Transition fit_sizes(std::span<const BinderCurve> curves, double omega, double c
     const auto binder = [](const BinderFit& fit) {
         return jackknife(fit.fit.parameters, BinderFit::critical_binder);
     };
-    const BinderFit& other = corrected ? *corrected : *best;
+    // ω holds for large sizes only. Where the correction is large, so is the doubt about its form.
+    const BinderFit other =
+        needs_correction
+            ? fit_common_binder(curves, crossing, omega * 2 / 3).value_or(plain.value_or(*best))
+            : corrected.value_or(*best);
     Transition transition{
         .tc = allowing_for(jackknife(best->tc), jackknife(other.tc)),
         .nu = nu_from_slopes(curves, best->tc),

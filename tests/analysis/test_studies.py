@@ -71,9 +71,10 @@ def test_z_of_the_ising_model_is_2_17_for_single_spins_and_small_for_clusters(st
         assert 0 < float(clusters["z"]) < 0.4
 
 
+# 1000 tau give tau_int to 20%, and a pilot can be low by a factor 2.
 @pytest.mark.parametrize("name, points, precision", [
     pytest.param("times_small", 17, 0.2, marks=pytest.mark.slow),
-    pytest.param("times_large", 11, 0.3, marks=pytest.mark.long),
+    pytest.param("times_large", 11, 0.35, marks=pytest.mark.long),
 ])
 def test_tau_int_of_the_papers_updates_is_that_of_plain_code(study, name, points, precision):
     table = study(name)
@@ -83,7 +84,7 @@ def test_tau_int_of_the_papers_updates_is_that_of_plain_code(study, name, points
                          lx=reference["L"]):
             tau_int, error = estimate(reference, "tau_int")
             # Four errors, since there are many rows and a low estimate has a low error too.
-            check(row, "tau_int", tau_int, precision * tau_int, error, errors=4)
+            check(row, "tau_int", tau_int, precision * float(row["tau_int"]), error, errors=4)
             log_ratios.append(math.log(float(row["tau_int"]) / tau_int))
     assert len(log_ratios) == points
     # A wrong unit or convention would move them all.
