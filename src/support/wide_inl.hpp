@@ -30,7 +30,7 @@ struct Wide {
     HWY_INLINE Wide(const Wide& other) { *this = other; }
     HWY_INLINE Wide& operator=(const Wide& other) {  // NOLINT(bugprone-unhandled-self-assignment)
         for (int i = 0; i < parts; ++i) {
-            part[i].raw = other.part[i].raw;
+            part[i] = other.part[i];
         }
         return *this;
     }

@@ -54,7 +54,7 @@ def least_tau(chain: Chain, seconds: float) -> float:
     settled = np.array(series[len(series) // 5:])
     settled -= settled.mean()
     correlation = np.correlate(settled, settled, "full")[len(settled) - 1:] / (settled @ settled)
-    return spacing * float(correlation[:np.argmax(correlation < 0)].sum() - 0.5)
+    return spacing * float(correlation[:int(np.argmax(correlation < 0))].sum() - 0.5)
 
 
 @dataclass
