@@ -29,7 +29,7 @@ install(FILES cmake/annni-config.cmake ${PROJECT_BINARY_DIR}/install/annni-confi
 
 # What a user starts from.
 install(DIRECTORY inputs jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/annni USE_SOURCE_PERMISSIONS)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 configure_file(cmake/modulefile.in install/modulefile @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/install/modulefile DESTINATION share/modulefiles/annni
