@@ -82,6 +82,11 @@ Transition transition_of(std::span<const ThermalCurves> sizes, std::span<const C
         return {.flags = Flag::few_sizes};
     }
     advice = crossings.back().advice;
+    if (crossings.back().flags & Flag::not_bracketed) {
+        // A crossing of small sizes that the largest do not share is noise, or a finite-size
+        // effect.
+        return {.flags = crossings.back().flags};
+    }
     const auto found = std::find_if(crossings.rbegin(), crossings.rend(),
                                     [](const Crossing& one) { return one.temperature.known(); });
     Transition transition;

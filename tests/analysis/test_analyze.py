@@ -88,6 +88,15 @@ def test_a_scan_to_one_side_gives_advice_and_no_number(tmp_path, temperatures, a
         assert (scan[column], scan["flags"], scan["advice"]) == ("", "not-bracketed", advice)
 
 
+def test_a_crossing_that_the_largest_sizes_lack_gives_no_tc(tmp_path):
+    # The smaller sizes bracket T_c, and the largest was run on one side of it only.
+    archive = run(tmp_path, "partly", SCAN + AROUND_TC + "scans: [{L: [6, 8, 12]}, "
+                  "{L: 16, temperature: [2.38, 2.44, 2.5]}]")
+    annni("analyze", archive, "--out", tmp_path)
+    [scan] = rows(tmp_path / "transitions.csv")
+    assert (scan["tc"], scan["flags"]) == ("", "not-bracketed")
+
+
 def test_nothing_is_reweighted_across_a_gap(tmp_path):
     archive = run(tmp_path, "gap", SCAN + "L: [12, 16, 20]\ntemperature: [1.5, 1.6, 3.4, 3.5]")
     [scan] = rows(analyze(tmp_path, archive) / "transitions.csv")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from programs import annni, rows
+from programs import ROOT, annni, rows
 
 HERE = Path(__file__).parent
 # From strips, to 1e-6 or better; the 3D Ising value is from the literature.
@@ -57,7 +57,7 @@ def check_zeros(table, bonds, largest_error):
 
 
 def test_the_inputs_of_the_long_studies_stay_valid():
-    for source in (HERE / "inputs").glob("*.yaml"):
+    for source in [*(HERE / "inputs").glob("*.yaml"), *(ROOT / "inputs").glob("*.yaml")]:
         assert annni("plan", source).stdout
 
 
@@ -188,3 +188,14 @@ def test_at_kappa_0_6_both_starts_agree_with_tempering_or_their_rows_are_flagged
             [rung] = both("observables", ladder=1, temperature=row["temperature"])
             assert max(differences(row, rung)) < 4
     assert stuck >= 2
+
+
+@pytest.mark.long
+def test_triple_and_worm_have_no_critical_slowdown_to_speak_of(tmp_path):
+    annni("run", ROOT / "inputs" / "no-slowdown.yaml", cwd=tmp_path, timeout=None)
+    annni("analyze", "results/no-slowdown.h5", "--out", ".", cwd=tmp_path)
+    fits = rows(tmp_path / "scaling.csv")
+    assert len(fits) == 10
+    for fit in fits:
+        z, error = estimate(fit, "z")
+        assert z + 2 * error < (0.35 if fit["algorithm"] == "triple" else 0.6), fit

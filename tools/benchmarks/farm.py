@@ -149,9 +149,23 @@ def memory(bench: Bench) -> None:
     show("a rank's peak memory with 10⁵ samples, with 10⁷", f"{short:.0f} MB, {long:.0f} MB")
 
 
+def lattice(bench: Bench) -> None:
+    """The worst of three temperatures, from a start that has the largest clusters."""
+    side = 1024
+    for algorithm in "metropolis", "ssf", "worm", "ph", "swendsen-wang", "tm":
+        worst = []
+        for extra in {}, {"percolation": "ph"}:
+            keys = {**CRITICAL, "algorithm": algorithm, "equilibration": 2, "sampling": 3,
+                    "max_sweeps": 3, "temperature": [1, 2.05, 20], **extra}
+            small, large = (bench.run({**keys, "L": size}).megabytes for size in (side, 2 * side))
+            worst.append(1e6 * (large - small) / (3 * side**2))
+        show(f"bytes a site, `{algorithm}`, without and with percolation",
+             f"{worst[0]:.1f}, {worst[1]:.1f}")
+
+
 PARTS: dict[str, Callable[[Bench], None]] = {
     "speed-up": speed_up, "whole-run": whole_run, "scale": scale, "master": master,
-    "stop": stop, "memory": memory}
+    "stop": stop, "memory": memory, "lattice": lattice}
 
 
 def main() -> None:

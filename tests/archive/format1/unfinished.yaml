@@ -12,5 +12,5 @@ scans:
   - {algorithm: worm, structure_factor: true, sampling: 200000, measure_every: 1000}
   - {algorithm: modified-wolff, alpha: 1.2, equilibration: 100000}
   - {algorithm: ph, temperature: [2.3, 2.4], tempering: true}
-  - {algorithm: ssf, L: 24, temperature: 2.3, equilibration: 10 tau, sampling: 100 tau,
+  - {algorithm: ssf, L: 48, temperature: 2.1, equilibration: 10 tau, sampling: 100 tau,
      measure_every: 1 tau}
