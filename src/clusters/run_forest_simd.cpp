@@ -253,7 +253,10 @@ RunForest::RunForest(Shape shape)
 
 void RunForest::label(const Bonds& bonds, int threads) {
     const int rows = bonds.shape().rows();
-    const int count = std::min(threads, rows);
+    // Several bands a thread even out their loads, as long as the borders between them stay few.
+    const int thick_bands = bonds.shape().lz > 1 ? bonds.shape().lz / 16 : rows / 128;
+    const int count =
+        threads == 1 ? 1 : std::min(rows, std::clamp(thick_bands, threads, 8 * threads));
     band_rows.resize(count + 1);
     for (int band = 0; band <= count; ++band) {
         band_rows[band] = share_begin(rows, band, count);

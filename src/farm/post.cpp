@@ -100,6 +100,11 @@ Post::Post() {
     configure_open_mpi();
     hdf5::initialise();
     mpi_ = std::make_unique<Mpi>();
+    // Under srun, OpenMPI 4.1 can let a rank out of MPI_Init so early that its first message over
+    // TCP crashes a rank that is still inside. No message can guard against that, so all wait.
+    if (ranks() > 1 && !started_by_mpirun()) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(300));
+    }
 }
 
 Post::~Post() = default;

@@ -4,8 +4,9 @@
 
 namespace annni {
 
-/// Calls work(0) … work(count − 1), each thread taking a contiguous share. An exception reaches
-/// the caller. One thread bypasses OpenMP, whose set-up would cost a small lattice a sweep.
+/// Calls work(0) … work(count − 1), in shrinking shares, so that a slower thread does less. An
+/// exception reaches the caller. One thread bypasses OpenMP, whose set-up would cost a small
+/// lattice a sweep.
 template <class Work>
 void parallel_for(int count, int threads, const Work& work) {
     if (threads <= 1 || count <= 1) {
@@ -15,7 +16,7 @@ void parallel_for(int count, int threads, const Work& work) {
         return;
     }
     std::exception_ptr failure;
-#pragma omp parallel for schedule(static) num_threads(threads)
+#pragma omp parallel for schedule(guided) num_threads(threads)
     for (int index = 0; index < count; ++index) {
         try {
             work(index);

@@ -25,12 +25,13 @@ struct Wide {
 
     Part part[parts];
 
-    // GCC would copy the whole in 16-byte pieces, which the next vector load has to wait for.
+    // GCC copies a struct in 16-byte pieces, which the next vector load has to wait for. The result
+    // of an operation it stores whole.
     HWY_INLINE Wide() = default;
     HWY_INLINE Wide(const Wide& other) { *this = other; }
     HWY_INLINE Wide& operator=(const Wide& other) {  // NOLINT(bugprone-unhandled-self-assignment)
         for (int i = 0; i < parts; ++i) {
-            part[i] = other.part[i];
+            part[i] = hn::Or(other.part[i], other.part[i]);
         }
         return *this;
     }

@@ -38,14 +38,14 @@ struct Times {
     }
 };
 
-double metropolis_cost(Model model, Shape shape, double distance, double side) {
+/// τ_int of `metropolis`, in sweeps. That of `ssf` is twice as long.
+double metropolis_time(Model model, Shape shape, double distance, double side) {
     const bool flat = shape.dimension() == 2;
-    const double amplitude = flat ? (distance > 0 ? 1.7 : 0.4) : (distance > 0 ? 1.0 : 0.6);
+    const double amplitude = flat ? (distance > 0 ? 1.3 : 0.4) : (distance > 0 ? 1.0 : 0.6);
     const double bulk = amplitude / std::pow(std::abs(distance) + 1e-9, flat ? 2 : 1.3);
     const double finite =
         0.12 * side * side * std::exp(20 * std::pow(std::max(model.kappa, 0.0), 2));
-    const double ns_per_site = flat ? 0.17 + 750.0 / shape.sites() : 0.22 + 1900.0 / shape.sites();
-    return (0.4 + std::min(bulk, finite)) * ns_per_site;
+    return 0.4 + std::min(bulk, finite);
 }
 
 std::string_view best_near_ferromagnet(Model model, Shape shape) {
@@ -58,8 +58,12 @@ std::string_view best_near_ferromagnet(Model model, Shape shape) {
     const double one_cluster_ns = (flat ? 10 : 13) + 80 / side;
     const Times all_clusters = flat ? Times{1.8, 3.3, 0.5} : Times{4, 6, 0.5};
 
-    std::vector<Candidate> candidates = {
-        {"metropolis", metropolis_cost(model, shape, distance, side)}};
+    const double local_time = metropolis_time(model, shape, distance, side);
+    const double metropolis_ns =
+        flat ? 0.16 + 520.0 / shape.sites() : 0.22 + 1900.0 / shape.sites();
+
+    std::vector<Candidate> candidates = {{"metropolis", local_time * metropolis_ns},
+                                         {"ssf", 2 * local_time * (distance < 0 ? 3 : 8)}};
     if (flat) {
         const Times worm{0.55, 0.7 * std::log(side), 1.8};
         candidates.push_back({"worm", worm.at(distance, side) * (12.5 + 50 / side)});

@@ -27,7 +27,10 @@ class SingleSpinFlip : public CellUpdate {
     void advance(Tally& tally, Goal goal, Randomness& random, int /*threads*/) override {
         const std::int64_t attempts = std::max<std::int64_t>(
             0, std::min((goal.steps - tally.steps).value, goal.considered - tally.considered));
-        tally.accepted += attempt_flips(attempts, random.stream);
+        const std::int64_t accepted = flips_often_ ? attempt_flips<true>(attempts, random.stream)
+                                                   : attempt_flips<false>(attempts, random.stream);
+        flips_often_ = 3 * accepted > attempts;
+        tally.accepted += accepted;
         tally.steps += Steps(attempts);
         tally.considered += attempts;
         tally.attempted += attempts;
@@ -37,9 +40,8 @@ class SingleSpinFlip : public CellUpdate {
         cells_.set_spins(spins);
         std::ranges::fill(summaries_, 0);
         for (Site site = 0; site < summaries_.size(); ++site) {
-            if ((cells_.data()[site] & Cells::up) != 0) {
-                tell_of_flip(site, cells_.data()[site], summaries_.data());
-            }
+            const unsigned cell = cells_.data()[site];
+            tell_neighbours(site, cell, cell & Cells::up, summaries_.data());
         }
     }
 
@@ -48,10 +50,9 @@ class SingleSpinFlip : public CellUpdate {
         return up + 2 * axial_up + 8 * nearest_up;
     }
 
-    /// `cell` is the site's cell after the flip.
-    void tell_of_flip(Site site, unsigned cell, std::uint8_t* summaries) const {
+    /// `change` is +1 for a spin that has turned up, −1 for one that has turned down, or 0.
+    void tell_neighbours(Site site, unsigned cell, unsigned change, std::uint8_t* summaries) const {
         const Cells::Offsets& offsets = cells_.offsets(cell);
-        const unsigned change = 2 * (cell & Cells::up) - 1;
         summaries[site] += summary(change, 0, 0);
         for (int i = 0; i < Cells::neighbours(dimension); ++i) {
             summaries[site + offsets[i]] +=
@@ -60,6 +61,7 @@ class SingleSpinFlip : public CellUpdate {
     }
 
     // The stream is copied to registers, because a store of a byte could alias it.
+    template <bool branch_free>
     std::int64_t attempt_flips(std::int64_t attempts, Stream& shared_stream) {
         Stream stream = shared_stream;
         std::uint8_t* const cells = cells_.data();
@@ -68,15 +70,20 @@ class SingleSpinFlip : public CellUpdate {
         std::int64_t accepted = 0;
         for (; attempts > 0; --attempts) {
             const auto [site, uniform] = stream.pick(sites);
-            if (uniform < flip_[summaries[site]].value) [[unlikely]] {
-                tell_of_flip(site, cells[site] ^= Cells::up, summaries);
-                ++accepted;
+            const unsigned flips = uniform < flip_[summaries[site]].value;
+            if (branch_free || flips != 0) {
+                const unsigned cell = cells[site];
+                cells[site] = cell ^ flips;
+                tell_neighbours(site, cell, flips - 2 * (cell & flips), summaries);
+                accepted += flips;
             }
         }
         shared_stream = stream;
         return accepted;
     }
 
+    /// Then a branch on the flip is too hard to predict. Both loops give the same chain.
+    bool flips_often_ = false;
     std::vector<std::uint8_t> summaries_;
     std::array<Threshold, 8 * (2 * dimension + 1)> flip_;
 };

@@ -65,13 +65,14 @@ def gain(build: Path) -> None:
 def grid(build: Path) -> None:
     everything = ["auto", "metropolis", "swendsen-wang", "triple", *PAPER]
     scans: list[dict[str, object]] = [
-        {"algorithm": [*everything, "worm"], "kappa": kappa, "L": [8, 24, 64],
+        {"algorithm": [*everything, "worm"], "kappa": kappa, "L": side, "max_sweeps": sweeps,
          "temperature": [round(tc * factor, 4) for factor in (0.6, 0.93, 1, 1.1, 2)]}
-        for kappa, tc in ((-0.2, 2.648), (0.1, 2.0546), (0.3, 1.5276))]
+        for kappa, tc in ((-0.2, 2.648), (0.1, 2.0546), (0.3, 1.5276))
+        for side, sweeps in ((8, 50_000), (24, 10_000), (64, 3000))]
     scans.append({"algorithm": everything, "kappa": 0.1, "shape": "16x16x16",
                   "temperature": [3, 4.265, 6]})
-    # Slow algorithms are cut short. With 300 τ or more, the ones that matter are not.
-    rows = tau_table(build, {"scans": scans, "sampling": "2000 tau", "measure_every": "0.25 tau",
+    # max_sweeps cuts the slow algorithms short, and those that then last under 100 τ are left out.
+    rows = tau_table(build, {"scans": scans, "sampling": "8000 tau", "measure_every": "0.25 tau",
                              "max_sweeps": 3000})
     pairs = against_auto([row for row in rows if row["algorithm"] == "auto"
                           or not is_lower_bound(row)])

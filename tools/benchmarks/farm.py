@@ -154,7 +154,7 @@ def lattice(bench: Bench) -> None:
     side = 1024
     for algorithm in "metropolis", "ssf", "worm", "ph", "swendsen-wang", "tm":
         worst = []
-        for extra in {}, {"percolation": "ph"}:
+        for extra in dict[str, str](), {"percolation": "ph"}:
             keys = {**CRITICAL, "algorithm": algorithm, "equilibration": 2, "sampling": 3,
                     "max_sweeps": 3, "temperature": [1, 2.05, 20], **extra}
             small, large = (bench.run({**keys, "L": size}).megabytes for size in (side, 2 * side))

@@ -172,6 +172,8 @@ def add_own(bench: Bench) -> None:
     for update in ("metropolis", "swendsen-wang", "triple"):
         bench.compare(f"`{update}`, L = 2048, two threads against one",
                       ours(update, 2048, threads=2), [ours(update, 2048)], "≥ 1.7")
+        bench.compare("the same with a lattice for each thread",
+                      ours(update, 2048, who="copies", threads=2), [ours(update, 2048)], "")
         bench.compare(f"`{update}`, L = 8192 against 1024", ours(update, 8192),
                       [ours(update, 1024)], "≤ 1.5")
         bench.compare(f"`{update}`, 100³ against 1024²",

@@ -28,7 +28,7 @@ struct RunForest {
     /// The number of each word's first run, and then the number of runs.
     std::vector<Run> first_run;
     std::unique_ptr<Run[]> parent;
-    /// The first row of each thread's band, and then the number of rows.
+    /// The first row of each band, which one thread labels, and then the number of rows.
     std::vector<int> band_rows;
     /// The former roots whose parents may lie in another band.
     std::vector<Run> rerooted;

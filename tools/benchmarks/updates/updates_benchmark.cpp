@@ -2,8 +2,10 @@
 //
 //     WHO/UPDATE/KAPPA/TEMPERATURE/SHAPE/THREADS     as in annni/triple/0.1/2.0545569/1024x1024/1
 //
-// where WHO is annni, textbook, or percolation (one measurement with UPDATE as its rule of bonds).
+// where WHO is annni, textbook, percolation (one measurement with UPDATE as its rule of bonds), or
+// copies (a lattice for each thread, which is the most that threads can give on this machine).
 #include <benchmark/benchmark.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -62,6 +64,21 @@ Spins equilibrium_spins(Model model, Shape shape) {
 using Work = std::function<std::int64_t()>;
 
 Work prepare(const Case& c) {
+    if (c.who == "copies") {
+        std::vector<Work> copies(c.threads);
+        std::ranges::generate(copies, [&] {
+            return prepare({"annni", c.update, c.model, c.shape});
+        });
+        return [c, copies]() {
+            std::int64_t sites = 0;
+#pragma omp parallel num_threads(c.threads) reduction(+ : sites)
+            for (const auto end = Clock::now() + std::chrono::milliseconds(100);
+                 Clock::now() < end;) {
+                sites += copies[omp_get_thread_num()]();
+            }
+            return sites;
+        };
+    }
     const Spins start = equilibrium_spins(c.model, c.shape);
     if (c.who == "textbook") {
         return
