@@ -59,14 +59,16 @@ std::string_view best_near_ferromagnet(Model model, Shape shape) {
     const Times all_clusters = flat ? Times{1.8, 3.3, 0.5} : Times{4, 6, 0.5};
 
     const double local_time = metropolis_time(model, shape, distance, side);
-    const double metropolis_ns =
-        flat ? 0.16 + 520.0 / shape.sites() : 0.22 + 1900.0 / shape.sites();
+    const double metropolis_ns = flat
+                                     ? std::max(0.16 + 520.0 / shape.sites(), 800.0 / shape.sites())
+                                     : 0.22 + 1900.0 / shape.sites();
 
     std::vector<Candidate> candidates = {{"metropolis", local_time * metropolis_ns},
                                          {"ssf", 2 * local_time * (distance < 0 ? 3 : 8)}};
     if (flat) {
         const Times worm{0.55, 0.7 * std::log(side), 1.8};
-        candidates.push_back({"worm", worm.at(distance, side) * (12.5 + 50 / side)});
+        const double steeper_below = distance < 0 ? 3 * distance : distance;
+        candidates.push_back({"worm", worm.at(steeper_below, side) * (12.5 + 50 / side)});
     }
     if (kappa <= 0) {
         const Times jcs{flat ? 0.7 : 1.4, 1.3, 0.17};
@@ -81,7 +83,7 @@ std::string_view best_near_ferromagnet(Model model, Shape shape) {
     if (const double hotter = beyond(temperature, flat ? 2.15 : 4.35);
         kappa > 0 && kappa <= 0.3 && hotter > 0) {
         candidates.push_back(
-            {"ph", Times{0, flat ? 2.0 : 1.2, 0.2}.at(hotter, side) * one_cluster_ns});
+            {"ph", Times{0, flat ? 1.5 : 1.2, 0.2}.at(hotter, side) * one_cluster_ns});
     }
     return std::ranges::min(candidates, {}, &Candidate::cost).name;
 }

@@ -4,6 +4,7 @@ import argparse
 import csv
 import json
 import os
+import statistics
 import subprocess
 import tempfile
 from collections import defaultdict
@@ -74,14 +75,24 @@ def grid(build: Path) -> None:
     # max_sweeps cuts the slow algorithms short, and those that then last under 100 τ are left out.
     rows = tau_table(build, {"scans": scans, "sampling": "8000 tau", "measure_every": "0.25 tau",
                              "max_sweeps": 3000})
-    pairs = against_auto([row for row in rows if row["algorithm"] == "auto"
-                          or not is_lower_bound(row)])
-    pairs.sort(key=lambda pair: cost(pair[1]) / cost(pair[0]))
-    print(f"The 5 worst of {len(pairs)} points:\n")
+    # auto's own row is a second measurement of the update that it chose.
+    costs: dict[tuple[str, ...], dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    choices = {}
+    for row in rows:
+        point = row["kappa"], row["temperature"], row["lx"]
+        if row["algorithm"] == "auto":
+            choices[point] = row["chosen"]
+        if row["algorithm"] == "auto" or not is_lower_bound(row):
+            costs[point][row["chosen"]].append(cost(row))
+    lines = []
+    for point, chosen in choices.items():
+        means = {update: statistics.mean(times) for update, times in costs[point].items()}
+        best = min(means, key=means.__getitem__)
+        lines.append((means[chosen] / means[best], " | ".join([*point, chosen, best])))
+    print(f"The 5 worst of {len(lines)} points:\n")
     print("| κ | T | L | auto chose | the best | auto is slower by |\n|---|---|---|---|---|---|")
-    for auto, best in pairs[:5]:
-        print(f"| {auto['kappa']} | {auto['temperature']} | {auto['lx']} | {auto['chosen']} "
-              f"| {best['chosen']} | {cost(auto) / cost(best):.2f} |")
+    for ratio, line in sorted(lines, reverse=True)[:5]:
+        print(f"| {line} | {ratio:.2f} |")
 
 
 def modulated(build: Path) -> None:
@@ -103,7 +114,7 @@ def modulated(build: Path) -> None:
     for name, method in methods.items():
         rungs = len(method) if "tempering" in name else 1
         cells = [f"{'≥ ' if is_lower_bound(row) else ''}"
-                 f"{1e-3 * rungs * cost(row, 'tau_int_wavevector'):.3g}".replace("inf", "frozen")
+                 f"{1e-3 * rungs * cost(row, 'tau_int_wavevector'):.3g}".replace("≥ inf", "stuck")
                  for row in method if float(row["temperature"]) in shown]
         print(f"| {name} |", " | ".join(cells), "|")
 

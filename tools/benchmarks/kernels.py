@@ -187,7 +187,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="such as build/release")
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--tau-seconds", type=float, default=8, help="for each peer's τ")
+    parser.add_argument("--tau-seconds", type=float, default=4, help="for each peer's τ")
     arguments = parser.parse_args()
 
     bench = Bench(arguments.build, checked_peers())
