@@ -20,7 +20,8 @@ std::string chosen_update(const Point& point) {
             return update;
         }
     }
-    return chosen_update(point.algorithm, point.model(), point.shape);
+    const double coldest = point.ladder.empty() ? point.temperature : point.ladder.front();
+    return chosen_update(point.algorithm, {point.kappa, coldest}, point.shape);
 }
 
 std::string_view to_string(Start start) {

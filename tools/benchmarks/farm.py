@@ -151,14 +151,17 @@ def memory(bench: Bench) -> None:
 
 def lattice(bench: Bench) -> None:
     """The worst of three temperatures, from a start that has the largest clusters."""
-    side = 1024
-    for algorithm in "metropolis", "ssf", "worm", "ph", "swendsen-wang", "tm":
-        worst = []
-        for extra in dict[str, str](), {"percolation": "ph"}:
-            keys = {**CRITICAL, "algorithm": algorithm, "equilibration": 2, "sampling": 3,
-                    "max_sweeps": 3, "temperature": [1, 2.05, 20], **extra}
-            small, large = (bench.run({**keys, "L": size}).megabytes for size in (side, 2 * side))
-            worst.append(1e6 * (large - small) / (3 * side**2))
+    side = 512
+
+    def bytes_a_site(keys: Keys) -> float:
+        small, large = (bench.run({**keys, "L": size}).megabytes for size in (side, 2 * side))
+        return 1e6 * (large - small) / (3 * side**2)
+
+    for algorithm in "tm", "ph", "swendsen-wang", "ssf", "worm", "metropolis":
+        keys = {**CRITICAL, "algorithm": algorithm, "equilibration": 2, "sampling": 3,
+                "max_sweeps": 3}
+        worst = [max(bytes_a_site({**keys, **extra, "temperature": t}) for t in (1, 2.05, 20))
+                 for extra in (dict[str, str](), {"percolation": "ph"})]
         show(f"bytes a site, `{algorithm}`, without and with percolation",
              f"{worst[0]:.1f}, {worst[1]:.1f}")
 
