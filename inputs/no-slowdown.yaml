@@ -1,4 +1,4 @@
-# The dynamical exponents of the two updates that avoid the critical slowdown. Four core-minutes.
+# The dynamical exponents of the two updates that avoid the critical slowdown.
 archive: results/no-slowdown.h5
 temperature: critical
 L: [16, 32, 64, 128, 256]

@@ -1,4 +1,4 @@
-# Where PH and triple clusters percolate at kappa = 0.1, against T_c = 2.05456. A core-minute.
+# Where PH and triple clusters percolate at kappa = 0.1, against T_c = 2.05456.
 archive: results/percolation.h5
 kappa: 0.1
 algorithm: triple

@@ -1,5 +1,5 @@
 # The 2D phase diagram over kappa: Binder crossings where the ground state is ferromagnetic, and
-# peaks of the specific heat with S(k) where it has period 4. A few core-minutes.
+# peaks of the specific heat with S(k) where it has period 4.
 archive: results/phase-diagram.h5
 L: [16, 24, 32, 48]
 sampling: 3000 tau

@@ -1,5 +1,5 @@
 # The ferromagnetic transition in 3D from Binder crossings, and the modulated phase beyond the
-# Lifshitz point. A few core-minutes.
+# Lifshitz point.
 archive: results/scan-3d.h5
 dimension: 3
 seed: [1, 2]
