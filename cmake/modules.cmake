@@ -11,8 +11,10 @@ function(annni_sources target folder)
     list(FILTER sources INCLUDE REGEX "_simd\\.cpp$")
     set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
     # The kernels keep vectors in structs, which those of unknown length do not allow.
-    target_compile_definitions(${target} PRIVATE
-        "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+    set(skipped "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+    # Instrumented kernels are slow to compile. AVX2 and the scalar target cover all of their source.
+    string(APPEND skipped "$<$<CONFIG:Sanitize>:|HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL>")
+    target_compile_definitions(${target} PRIVATE "HWY_DISABLED_TARGETS=(${skipped})")
 endfunction()
 
 # Makes the library annni::<name> from src/<name>. Further arguments go to target_link_libraries.

@@ -19,6 +19,7 @@ launcher=${ANNNI_LAUNCHER:-srun} # or mpirun
 # ----
 
 export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1}
+export SLURM_PMIX_FENCE=ring # holds each rank in MPI_Init until those of all nodes are ready
 case $launcher in
     srun) launch=(srun --mpi=pmix --kill-on-bad-exit --cpus-per-task="$OMP_NUM_THREADS") ;;
     *) launch=(mpirun -np "$SLURM_NTASKS" --bind-to none -x OMP_NUM_THREADS) ;;

@@ -9,11 +9,19 @@ annni_module(random PUBLIC annni::support PRIVATE hwy::hwy)
 target_include_directories(annni_random SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 
 annni_module(statistics PUBLIC annni::support
-             PRIVATE Boost::headers Eigen3::Eigen OpenMP::OpenMP_CXX)
+             PRIVATE Boost::headers Eigen3::Eigen hwy::hwy OpenMP::OpenMP_CXX)
 
 annni_module(clusters PUBLIC annni::model annni::random PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
 
 annni_module(updates PUBLIC annni::clusters PRIVATE hwy::hwy OpenMP::OpenMP_CXX)
+
+# These checks would keep every 512-bit value on the stack, which slows the kernels tenfold again.
+# Their reads and writes of memory are still checked.
+if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+    set_source_files_properties(random/wide_stream_simd.cpp updates/tile_kernels_simd.cpp
+        PROPERTIES COMPILE_OPTIONS
+        "-O2;-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow")
+endif()
 
 annni_module(exact PUBLIC annni::model
              PRIVATE Boost::headers Eigen3::Eigen Spectra::Spectra hwy::hwy OpenMP::OpenMP_CXX)

@@ -32,6 +32,17 @@ foreach(module IN LISTS modules)
     endforeach()
 endforeach()
 
+add_library(late_rank MODULE)
+annni_sources(late_rank ${CMAKE_CURRENT_SOURCE_DIR}/preload)
+target_link_libraries(late_rank PRIVATE ${CMAKE_DL_LIBS})
+
+# Other tools build these. The target lets clang-tidy see them.
+add_library(linted_only OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/docs/example/energy.cpp)
+annni_sources(linted_only ${CMAKE_CURRENT_SOURCE_DIR}/fuzz)
+set_target_properties(linted_only PROPERTIES UNITY_BUILD OFF)
+target_compile_options(linted_only PRIVATE -UNDEBUG)
+target_link_libraries(linted_only PRIVATE annni::campaign annni::analysis)
+
 # The programs, tested from outside. Debian's Python packages serve /usr/bin/python3, which need not
 # be the first on the path.
 find_program(ANNNI_PYTHON python3 HINTS /usr/bin REQUIRED)

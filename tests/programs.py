@@ -9,6 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("ANNNI_BUILD", ROOT / "build" / "release"))
 ANNNI = BUILD / "bin" / "annni"
+SANITISED = b"__asan_init" in ANNNI.read_bytes()
 
 # Lets OpenMPI run as root, with more ranks than cores, and on loopback only.
 LOCAL_MPI = {

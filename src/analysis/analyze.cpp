@@ -1,5 +1,7 @@
 #include "annni/analysis/analyze.hpp"
 
+#include "analysis/analyze_point.hpp"
+#include "analysis/ladders.hpp"
 #include "analysis/measurements.hpp"
 #include "analysis/points.hpp"
 #include "analysis/scans.hpp"
@@ -8,6 +10,7 @@ namespace annni {
 
 Findings analysis::analyze(const Measurements& measurements, const std::filesystem::path& folder) {
     std::vector<PointRecord> records = group_into_points(measurements);
+    mark_ladders(records, measurements);
     TableFolder tables(folder);
     tables.fill("Autocorrelation times in sweeps (tau.csv)", records.size(),
                 [&](std::size_t i) { return analyze_point(measurements, records[i]); });

@@ -1,18 +1,20 @@
+#include "analysis/analyze_point.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>
 #include <set>
 
+#include "analysis/block_sums.hpp"
 #include "analysis/dynamics.hpp"
-#include "analysis/extras.hpp"
+#include "analysis/ladders.hpp"
 #include "analysis/moments.hpp"
-#include "analysis/points.hpp"
+#include "analysis/spin_pictures.hpp"
+#include "analysis/times.hpp"
 
 namespace annni::analysis {
 namespace {
-
-constexpr std::int64_t min_round_trips = 10;
 
 /// Gives the columns from `energy` to `binder_err`, and sets record.energy.
 Row thermal_averages(const PointSamples& samples, PointRecord& record) {
@@ -68,19 +70,6 @@ std::size_t distinct_seeds(const Measurements& measurements, const PointRecord& 
         seeds.insert(measurements.jobs[job].seed);
     }
     return seeds.size();
-}
-
-void report_rung(const Measurements& measurements, const PointRecord& record, Output& output) {
-    std::int64_t round_trips = 0;
-    for (const std::size_t job : record.jobs) {
-        round_trips += measurements.summary(job).round_trips;
-    }
-    Flags flags = record.flags & (Flags(Flag::unfinished) | Flag::ladder_gap);
-    flags.raise_if(round_trips < min_round_trips, Flag::few_round_trips);
-    const Row swap_rate = ratio_over_jobs(measurements, record.jobs, [](const Summary& job) {
-        return std::pair(job.swaps_accepted, job.swaps_attempted);
-    });
-    output.add("tempering", record.key(), swap_rate, round_trips, flags);
 }
 
 }  // namespace

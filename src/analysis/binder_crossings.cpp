@@ -6,7 +6,6 @@
 #include <set>
 
 #include "analysis/scans.hpp"
-#include "annni/statistics/curve_fit.hpp"
 #include "annni/statistics/significance.hpp"
 
 namespace annni::analysis {
@@ -15,23 +14,61 @@ namespace {
 /// Critical cumulants lie between these, short of the paramagnet's 0 and the ferromagnet's 2/3.
 constexpr double paramagnetic_binder = 0.15;
 constexpr double ferromagnetic_binder = 0.665;
+/// No periodic lattice has a critical cumulant above about 0.61.
+constexpr double ordered_binder = 0.63;
 
+/// Where a temperature lies, as far as sound points show it beyond their errors.
+enum class Side { unclear, below_tc, above_tc };
+
+/// The cumulants of two sizes at one temperature.
 struct Comparison {
     double temperature = 0;
     const Segment* smaller = nullptr;
     const Segment* larger = nullptr;
-    /// The larger size's cumulant, and its lead over the smaller one's.
-    double binder = 0;
-    double lead = 0;
-
-    /// Positive below the crossing. Deep in either phase the lead has a random sign.
-    double vote() const {
-        if (binder < paramagnetic_binder) {
-            return -std::abs(lead);
-        }
-        return binder - lead > ferromagnetic_binder ? std::abs(lead) : lead;
-    }
+    /// Positive below the crossing, noise or not.
+    double vote = 0;
+    Side side = Side::unclear;
+    Flags doubts;
 };
+
+using Comparisons = std::span<const Comparison>;
+
+/// From the larger size's cumulant, and its lead over the smaller one's.
+Side side_shown(Estimate binder, Estimate lead) {
+    const double margin = significant_errors * binder.error;
+    if (binder.value - margin > ordered_binder) {
+        return Side::below_tc;
+    }
+    const bool apart = lead.exceeds(significant_errors);
+    if (binder.value + margin < paramagnetic_binder || (apart && lead.value < 0)) {
+        return Side::above_tc;
+    }
+    return apart && binder.value > paramagnetic_binder ? Side::below_tc : Side::unclear;
+}
+
+Comparison compare_at(double temperature, const Segment& smaller, const Segment& larger) {
+    const std::vector<double> of_smaller = smaller.curve(&Moments::binder)(temperature);
+    const std::vector<double> of_larger = larger.curve(&Moments::binder)(temperature);
+    std::vector<double> leads(of_larger.size());
+    std::ranges::transform(of_larger, of_smaller, leads.begin(), std::minus());
+    const Estimate lead = jackknife(leads);
+
+    Comparison here{
+        .temperature = temperature,
+        .smaller = &smaller,
+        .larger = &larger,
+        .doubts = (smaller.flags_near(temperature) | larger.flags_near(temperature)) & misleading};
+    if (!lead.known()) {
+        return here;
+    }
+    // Deep in either phase the lead has a random sign, and the cumulant itself tells the side.
+    const bool paramagnetic = of_larger.front() < paramagnetic_binder;
+    const bool ferromagnetic = !paramagnetic && of_smaller.front() > ferromagnetic_binder;
+    const bool below = ferromagnetic || (!paramagnetic && lead.value > 0);
+    here.vote = below ? std::abs(lead.value) : -std::abs(lead.value);
+    here.side = here.doubts ? Side::unclear : side_shown(jackknife(of_larger), lead);
+    return here;
+}
 
 std::vector<Comparison> compare_binders(const ThermalCurves& smaller, const ThermalCurves& larger) {
     std::set<double> temperatures;
@@ -42,146 +79,53 @@ std::vector<Comparison> compare_binders(const ThermalCurves& smaller, const Ther
     }
     std::vector<Comparison> comparisons;
     for (const double temperature : temperatures) {
-        Comparison here{temperature, smaller.segment_at(temperature),
-                        larger.segment_at(temperature)};
-        if (here.smaller != nullptr && here.larger != nullptr) {
-            here.binder = here.larger->curve(&Moments::binder)(temperature).front();
-            here.lead = here.binder - here.smaller->curve(&Moments::binder)(temperature).front();
-            if (std::isfinite(here.lead)) {
-                comparisons.push_back(here);
-            }
+        const Segment* one = smaller.segment_at(temperature);
+        const Segment* other = larger.segment_at(temperature);
+        if (one != nullptr && other != nullptr) {
+            comparisons.push_back(compare_at(temperature, *one, *other));
         }
     }
     return comparisons;
 }
 
-std::string where_to_scan(const Comparison& coldest, const Comparison& hottest) {
-    if (hottest.vote() >= 0) {
-        return fmt::format("scan temperature above {:.6g}", hottest.temperature);
-    }
-    if (coldest.vote() < 0) {
-        return fmt::format("scan temperature below {:.6g}", coldest.temperature);
-    }
-    return "raise sampling; the crossing is lost in the noise";
+bool shows(Comparisons comparisons, Side side) {
+    return std::ranges::count(comparisons, side, &Comparison::side) > 0;
 }
 
-struct BinderCurve {
-    int size = 0;
-    const Segment* segment = nullptr;
-};
-
-struct BinderFit {
-    enum Parameter { tc_shift, critical_binder, correction };
-
-    /// On each replica.
-    std::vector<double> tc;
-    CurveFit fit;
-
-    bool acceptable() const { return acceptable_fit(fit.chi2, fit.degrees_of_freedom); }
-};
-
-/// Repeats a fit that is linear in T until T stays put. Without `omega` there is no correction.
-std::optional<BinderFit> fit_common_binder(std::span<const BinderCurve> curves, double tc,
-                                           std::optional<double> omega) {
-    for (int iteration = 0; iteration < 20; ++iteration) {
-        std::vector<std::vector<double>> binders;
-        std::vector<double> slopes;
-        for (const auto& [size, segment] : curves) {
-            if (!segment->covers(tc)) {
-                return std::nullopt;
-            }
-            const NoisyCurve binder = segment->curve(&Moments::binder);
-            binders.push_back(binder(tc));
-            slopes.push_back(derivative(binder, segment->small_step())(tc).front());
+/// Noise can make the curves cross again. The true crossing has the most votes below it.
+std::size_t count_below_crossing(Comparisons comparisons) {
+    std::size_t below = 0;
+    double sum = 0;
+    double best_sum = 0;
+    for (std::size_t i = 0; i < comparisons.size(); ++i) {
+        sum += comparisons[i].vote;
+        if (sum >= best_sum) {
+            best_sum = sum;
+            below = i + 1;
         }
-        const Curve model = [&](std::span<const double> parameters, std::span<double> values) {
-            for (std::size_t i = 0; i < curves.size(); ++i) {
-                values[i] =
-                    parameters[BinderFit::critical_binder] -
-                    slopes[i] * parameters[BinderFit::tc_shift] +
-                    (omega ? parameters[BinderFit::correction] * std::pow(curves[i].size, -*omega)
-                           : 0);
-            }
-        };
-        const auto fit =
-            fit_curve(model, std::vector<double>(omega ? 3 : 2), side_by_side(binders));
-        if (!fit) {
-            return std::nullopt;
-        }
-        const Estimate shift = jackknife(fit->parameters, BinderFit::tc_shift);
-        if (!shift.exceeds(0.01)) {
-            return BinderFit{
-                on_each(fit->parameters,
-                        [=](auto replica) { return tc + replica[BinderFit::tc_shift]; }),
-                *fit};
-        }
-        tc += shift.value;
     }
-    return std::nullopt;
+    return below;
 }
 
-/// From −dU/dT ∝ L^(1/ν) at T_c.
-Estimate nu_from_slopes(std::span<const BinderCurve> curves, std::span<const double> tc) {
-    std::vector<std::vector<double>> log_slopes;
-    for (const auto& [size, segment] : curves) {
-        const double step = segment->small_step();
-        std::vector<double> slopes =
-            values_at(derivative(segment->curve(&Moments::binder), step), tc, step);
-        std::ranges::transform(slopes, slopes.begin(),
-                               [](double slope) { return std::log(-slope); });
-        log_slopes.push_back(std::move(slopes));
+/// Names a direction only if that end of the scan shows it, and nothing contradicts it.
+Crossing explain_absence(Comparisons comparisons) {
+    Flags doubts;
+    for (const Comparison& comparison : comparisons) {
+        // Whatever is wrong below a temperature that is surely ordered does not matter.
+        doubts = comparison.side == Side::below_tc ? Flags() : doubts | comparison.doubts;
     }
-    const Curve line = [&](std::span<const double> parameters, std::span<double> values) {
-        std::ranges::transform(curves, values.begin(), [&](BinderCurve curve) {
-            return parameters[0] + std::log(curve.size) / parameters[1];
-        });
-    };
-    const std::optional<CurveFit> fit = fit_curve(line, {0, 1}, side_by_side(log_slopes));
-    const Estimate nu = fit ? jackknife(fit->parameters, 1) : Estimate{};
-    // The smallest size carries the largest correction to scaling.
-    const Estimate without_smallest =
-        curves.size() > 2 ? nu_from_slopes(curves.subspan(1), tc) : Estimate{};
-    if (fit && !acceptable_fit(fit->chi2, fit->degrees_of_freedom) && curves.size() > min_sizes) {
-        return without_smallest;
+    const Comparison& coldest = comparisons.front();
+    const Comparison& hottest = comparisons.back();
+    Crossing none{.flags = Flag::not_bracketed};
+    if (hottest.side == Side::below_tc && !shows(comparisons, Side::above_tc)) {
+        none.advice = fmt::format("scan temperature above {:.6g}", hottest.temperature);
+    } else if (coldest.side == Side::above_tc && !shows(comparisons, Side::below_tc)) {
+        none.advice = fmt::format("scan temperature below {:.6g}", coldest.temperature);
+    } else {
+        none.flags |= doubts;
+        none.advice = doubts ? advise_mending : advise_against_noise;
     }
-    return nu.value > significant_errors * nu.error ? allowing_for(nu, without_smallest)
-                                                    : Estimate{};
-}
-
-Transition fit_sizes(std::span<const BinderCurve> curves, double omega, double crossing) {
-    const std::optional<BinderFit> plain = fit_common_binder(curves, crossing, std::nullopt);
-    const std::optional<BinderFit> corrected = fit_common_binder(curves, crossing, omega);
-    // Three sizes only just determine the correction. Unless they demand it, it would mainly add
-    // noise, and what it could hide goes into the errors instead.
-    const bool needs_correction =
-        corrected &&
-        (curves.size() > min_sizes || !plain || !plain->acceptable() ||
-         jackknife(corrected->fit.parameters, BinderFit::correction).exceeds(significant_errors));
-    const std::optional<BinderFit>& best = needs_correction ? corrected : plain;
-    if ((!best || !best->acceptable()) && curves.size() > min_sizes) {
-        return fit_sizes(curves.subspan(1), omega, crossing);
-    }
-    if (!best) {
-        return {.flags = Flag::not_bracketed};
-    }
-    const auto binder = [](const BinderFit& fit) {
-        return jackknife(fit.fit.parameters, BinderFit::critical_binder);
-    };
-    // ω holds for large sizes only. Where the correction is large, so is the doubt about its form.
-    const BinderFit other =
-        needs_correction
-            ? fit_common_binder(curves, crossing, omega * 2 / 3).value_or(plain.value_or(*best))
-            : corrected.value_or(*best);
-    Transition transition{
-        .tc = allowing_for(jackknife(best->tc), jackknife(other.tc)),
-        .nu = nu_from_slopes(curves, best->tc),
-        .binder = allowing_for(binder(*best), binder(other)),
-        .smallest_size = curves.front().size,
-        .largest_size = curves.back().size,
-        .chi2_dof = chi2_per_degree(best->fit.chi2, best->fit.degrees_of_freedom)};
-    transition.flags.raise_if(!best->acceptable(), Flag::poor_fit);
-    transition.flags.raise_if(curves.size() < min_sizes, Flag::few_sizes);
-    return transition;
+    return none;
 }
 
 }  // namespace
@@ -191,48 +135,32 @@ Crossing binder_crossing(const ThermalCurves& smaller, const ThermalCurves& larg
     if (comparisons.empty()) {
         return {.flags = Flag::not_bracketed, .advice = "scan the same temperatures at every size"};
     }
-    // Noise can make the curves cross again. The true crossing has the most votes below it.
-    std::size_t above = 0;
-    double sum = 0;
-    double best_sum = 0;
-    for (std::size_t i = 0; i < comparisons.size(); ++i) {
-        sum += comparisons[i].vote();
-        if (sum >= best_sum) {
-            best_sum = sum;
-            above = i + 1;
-        }
+    const std::size_t count = count_below_crossing(comparisons);
+    const Comparisons below = Comparisons(comparisons).first(count);
+    const Comparisons above = Comparisons(comparisons).subspan(count);
+    if (below.empty() || above.empty()) {
+        return explain_absence(comparisons);
     }
-    if (above > 0 && above < comparisons.size()) {
-        const Comparison& cold = comparisons[above - 1];
-        const Comparison& hot = comparisons[above];
-        if (cold.smaller != hot.smaller || cold.larger != hot.larger) {
-            return {.flags = Flag::no_overlap,
-                    .advice = fmt::format("add temperatures between {:.6g} and {:.6g} at L = {}",
-                                          cold.temperature, hot.temperature,
-                                          cold.larger != hot.larger ? larger.size : smaller.size)};
+    const Comparison& cold = below.back();
+    const Comparison& hot = above.front();
+    if (cold.smaller != hot.smaller || cold.larger != hot.larger) {
+        if (!shows(below, Side::below_tc) || !shows(above, Side::above_tc)) {
+            return explain_absence(comparisons);
         }
-        const NoisyCurve binder = cold.larger->curve(&Moments::binder);
-        const double step = cold.larger->small_step();
-        const std::vector<double> crossing =
-            find_zero(difference(binder, cold.smaller->curve(&Moments::binder)), cold.temperature,
-                      hot.temperature, step);
-        if (!crossing.empty()) {
-            return {jackknife(crossing), jackknife(values_at(binder, crossing, step))};
-        }
+        return {.flags = Flag::no_overlap,
+                .advice = fmt::format("add temperatures between {:.6g} and {:.6g} at L = {}",
+                                      cold.temperature, hot.temperature,
+                                      cold.larger != hot.larger ? larger.size : smaller.size)};
     }
-    return {.flags = Flag::not_bracketed,
-            .advice = where_to_scan(comparisons.front(), comparisons.back())};
-}
-
-Transition fit_transition(std::span<const ThermalCurves> sizes, int dimension, double crossing) {
-    std::vector<BinderCurve> curves;
-    for (const ThermalCurves& size : sizes) {
-        if (const Segment* segment = size.segment_at(crossing)) {
-            curves.push_back({size.size, segment});
-        }
+    const NoisyCurve binder = cold.larger->curve(&Moments::binder);
+    const double step = cold.larger->small_step();
+    const std::vector<double> crossing =
+        find_zero(difference(binder, cold.smaller->curve(&Moments::binder)), cold.temperature,
+                  hot.temperature, step);
+    if (crossing.empty()) {
+        return explain_absence(comparisons);
     }
-    // The Ising class: 7/4 from the analytic background in 2D, the leading irrelevant field in 3D.
-    return fit_sizes(curves, dimension == 2 ? 1.75 : 0.83, crossing);
+    return {jackknife(crossing), jackknife(values_at(binder, crossing, step))};
 }
 
 }  // namespace annni::analysis

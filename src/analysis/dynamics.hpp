@@ -1,7 +1,7 @@
 #pragma once
 
+#include "analysis/flags.hpp"
 #include "analysis/point_samples.hpp"
-#include "analysis/points.hpp"
 #include "annni/statistics/relaxation.hpp"
 
 namespace annni::analysis {
@@ -19,10 +19,5 @@ struct Dynamics {
 /// `samples` are those of `jobs`.
 Dynamics study_dynamics(const Measurements& measurements, const std::vector<std::size_t>& jobs,
                         const PointSamples& samples);
-
-/// Sets the record's times, flags it if it was equilibrated too briefly for them, and adds its
-/// rows of tau.csv and autocorrelation.csv.
-void report_times(const Measurements& measurements, const Dynamics& dynamics, PointRecord& record,
-                  Output& output);
 
 }  // namespace annni::analysis

@@ -9,41 +9,42 @@ const std::vector<FlagDefinition>& flag_definitions() {
         {"unfinished", "A job has not finished; run the input again."},
         {"capped", "max_sweeps ended a job early; raise it."},
         {"short",
-         "The samples span less than 100 tau_int, so errors and times are too small; "
-         "raise sampling."},
+         "The samples span less than 100 tau_int, so errors and times are too small; raise "
+         "sampling."},
         {"not-equilibrated",
-         "The equilibration was under 5 tau_int or capped, or the first "
-         "samples differ from the later ones; raise equilibration."},
+         "The equilibration was under 5 tau_int or capped, or the first samples differ from the "
+         "later ones; raise equilibration."},
         {"seeds-disagree",
-         "The jobs' means differ by more than their errors; they are stuck in "
-         "different states."},
+         "The jobs' means differ by more than their errors; they are stuck in different states."},
         {"starts-disagree",
-         "Ordered and random starts give different means; use tempering or "
-         "another algorithm."},
-        {"frozen", "The observable never changed, so it has no autocorrelation."},
+         "Ordered and random starts give different means; use tempering or another algorithm."},
+        {"frozen",
+         "The observable never changed, so it has no autocorrelation; use another algorithm or a "
+         "higher temperature."},
         {"ladder-gap",
          "Two rungs of the ladder swap less than 5% of the time in some job; add temperatures "
          "between them."},
         {"few-round-trips", "The ladder made fewer than 10 round trips; raise sampling."},
+        {"uneven-rung",
+         "The rung made over twice or under half the mean sweeps of its ladder, so its times do "
+         "not measure the ladder's work; its averages hold."},
         {"mixed-jobs",
-         "The jobs differ in update, alpha or spacing; times come from the kind "
-         "with the most samples."},
+         "The jobs differ in update, alpha or spacing; times come from the kind with the most "
+         "samples."},
         {"coarse",
          "tau_int is below the spacing of the samples, and only an upper bound; lower "
          "measure_every."},
         {"poor-fit", "The fitted form does not describe the data."},
         {"faster-than-power",
-         "The exponent between neighbouring sizes grows, so no single z "
-         "holds; see scaling_by_size.csv."},
+         "The exponent between neighbouring sizes grows, so no single z holds; see "
+         "scaling_by_size.csv."},
         {"few-sizes", "Fewer than three sizes have a result; add sizes."},
         {"not-bracketed", "The scan does not show the threshold or transition within its range."},
         {"coarse-scan", "Too few values lie near the threshold; scan more finely."},
         {"no-overlap",
-         "The energy histograms do not overlap where they are needed; add "
-         "temperatures."},
+         "The energy histograms do not overlap where they are needed; add temperatures."},
         {"no-ferromagnet",
-         "There is no ferromagnetic transition to find, in 1D or for "
-         "kappa of 1/2 or more."},
+         "There is no ferromagnetic transition to find, in 1D or for kappa of 1/2 or more."},
     };
     return definitions;
 }

@@ -16,6 +16,7 @@ enum class Flag {
     frozen,
     ladder_gap,
     few_round_trips,
+    uneven_rung,
     mixed_jobs,
     coarse,
     poor_fit,
@@ -54,6 +55,9 @@ constexpr Flags operator|(Flags a, Flags b) {
 /// The flags of a point that put its averages in doubt, and with them every fit that uses it.
 inline constexpr Flags unsound =
     Flags(Flag::too_short) | Flag::not_equilibrated | Flag::seeds_disagree | Flag::starts_disagree;
+
+/// Those that make a point no guide to where a scan should go. A frozen one may just be stuck.
+inline constexpr Flags misleading = unsound | Flag::frozen;
 
 /// As in the tables: "short;poor-fit".
 std::string to_string(Flags flags);

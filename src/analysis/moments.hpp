@@ -7,6 +7,7 @@
 #include "analysis/output.hpp"
 #include "annni/model/model.hpp"
 #include "annni/model/shape.hpp"
+#include "annni/statistics/jackknife.hpp"
 
 namespace annni::analysis {
 

@@ -1,21 +1,16 @@
 #pragma once
 
-#include <cstdint>
-#include <filesystem>
-#include <fstream>
-#include <functional>
-#include <map>
 #include <string>
 #include <vector>
 
 #include "analysis/flags.hpp"
-#include "annni/analysis/analyze.hpp"
-#include "annni/statistics/jackknife.hpp"
+#include "annni/statistics/estimate.hpp"
+#include "annni/statistics/fit_range.hpp"
 #include "annni/support/csv.hpp"
 
 namespace annni::analysis {
 
-/// Fields of a table, in its order. An Estimate makes two, and another Row all of its own.
+/// Fields of a table, in its order. An Estimate makes two, a FitRange three, and a Row its own.
 class Row {
   public:
     template <class... Values>
@@ -30,6 +25,7 @@ class Row {
   private:
     void append(const CsvField& field);
     void append(Estimate estimate);
+    void append(const FitRange& range);
     void append(Flags flags);
     void append(const Row& row);
 
@@ -56,37 +52,7 @@ struct Output {
 
 /// For the summary: "2.17 ± 0.03", with two digits of the error.
 std::string to_string(Estimate estimate);
-
-/// Writes the tables under temporary names, which it removes unless finish() has renamed them.
-class TableFolder {
-  public:
-    explicit TableFolder(std::filesystem::path folder);
-    TableFolder(const TableFolder&) = delete;
-    TableFolder& operator=(const TableFolder&) = delete;
-    ~TableFolder();
-
-    /// Runs task(0) … task(count − 1) on all threads, and writes their output in that order. The
-    /// first lines of it go into the summary, under the heading.
-    void fill(std::string_view heading, std::size_t count,
-              const std::function<Output(std::size_t)>& task);
-    Findings finish();
-
-  private:
-    struct File {
-        std::filesystem::path temporary;
-        std::ofstream stream;
-        std::size_t columns = 0;
-        std::int64_t rows = 0;
-    };
-
-    void write(const Output& output);
-    void check(const std::string& table, const File& file) const;
-    void remove_temporaries();
-
-    std::filesystem::path folder_;
-    std::map<std::string, File, std::less<>> files_;
-    Findings findings_;
-    Flags raised_;
-};
+/// For the summary: "L = 16 to 64".
+std::string to_string(const FitRange& range);
 
 }  // namespace annni::analysis

@@ -5,6 +5,7 @@
 
 #include "analysis/criterion.hpp"
 #include "analysis/scans.hpp"
+#include "annni/statistics/significance.hpp"
 
 namespace annni::analysis {
 namespace {
@@ -37,6 +38,14 @@ struct PercolationScan {
         sources[{record.point->shape.lx, value}].push_back({&record, &wrapping.blocks});
         values.insert(value);
         blocks = std::min(blocks, wrapping.blocks.count());
+    }
+
+    Flags flags_of(const ScanDatum& datum) const {
+        Flags flags;
+        for (const Source& source : sources.at({datum.size, datum.x})) {
+            flags |= source.record->flags;
+        }
+        return flags;
     }
 };
 
@@ -72,37 +81,63 @@ struct Verdict {
     std::string advice;
 };
 
-/// Why the scan gives no threshold, if it does not. Clusters wrap at low T and at low α.
-Verdict judge(const PercolationKey& key, const PercolationScan& scan,
-              const std::vector<std::span<const ScanDatum>>& sizes,
-              const std::optional<ScalingForm>& form) {
+/// `evidence` are the flags of the points that the advice rests on.
+Verdict advise(Flag fault, std::string advice, Flags evidence) {
+    const Flags doubts = evidence & misleading;
+    return {fault | doubts, doubts ? advise_mending : std::move(advice)};
+}
+
+/// Why the scanned values give no threshold, if they do not. Clusters wrap at low T and at low α.
+Verdict judge_values(const PercolationKey& key, const PercolationScan& scan,
+                     const std::vector<std::span<const ScanDatum>>& sizes,
+                     const std::optional<ScalingForm>& form) {
     const double low = *scan.values.begin();
     const double high = *scan.values.rbegin();
     const std::span<const ScanDatum> largest = sizes.back();
-    const auto first_without = std::ranges::find_if(largest, [&](const ScanDatum& datum) {
-        return datum.probability.front() < scan.criterion.critical_value().probability;
-    });
-    const bool lies_below =
-        form ? !(form->threshold.value >= low) : first_without == largest.begin();
-    const bool lies_above = form ? form->threshold.value > high : first_without == largest.end();
+    const auto scan_beyond = [&](std::string_view side, double value, const ScanDatum& end) {
+        return advise(Flag::not_bracketed,
+                      fmt::format("scan {} {} {}", key.parameter(), side, value),
+                      scan.flags_of(end));
+    };
+    // Unless the step sharpens with size and is located within the scan's width, the fit says
+    // nothing.
+    if (form && form->nu.known() && form->threshold.error < high - low) {
+        if (form->threshold.value < low) {
+            return scan_beyond("below", low, largest.front());
+        }
+        return form->threshold.value > high ? scan_beyond("above", high, largest.back())
+                                            : Verdict{};
+    }
 
-    Verdict verdict;
-    if (lies_below || lies_above) {
-        const double end =
-            form ? (lies_below ? low : high) : (lies_below ? largest.front().x : largest.back().x);
-        verdict = {Flag::not_bracketed, fmt::format("scan {} {} {}", key.parameter(),
-                                                    lies_below ? "below" : "above", end)};
-    } else if (!form && sizes.size() >= min_sizes) {
-        verdict = {Flag::coarse_scan,
-                   fmt::format("scan {} more finely from {} to {}, at every size", key.parameter(),
-                               first_without[-1].x, first_without->x)};
+    const double critical = scan.criterion.critical_value().probability;
+    const auto clearly = [&](double sign, const ScanDatum& datum) {
+        const auto [probability, error] = jackknife(datum.probability);
+        return sign * (probability - critical) > significant_errors * error;
+    };
+    const auto wraps = [&](const ScanDatum& datum) { return clearly(1, datum); };
+    const auto does_not_wrap = [&](const ScanDatum& datum) { return clearly(-1, datum); };
+    const auto last_with = std::find_if(largest.rbegin(), largest.rend(), wraps);
+    const auto first_without = std::ranges::find_if(largest, does_not_wrap);
+    if (last_with == largest.rend() && first_without != largest.end()) {
+        return scan_beyond("below", largest.front().x, *first_without);
+    }
+    if (first_without == largest.end() && last_with != largest.rend()) {
+        return scan_beyond("above", largest.back().x, *last_with);
     }
     if (sizes.size() < min_sizes) {
-        verdict.flags |= Flag::few_sizes;
-        verdict.advice += fmt::format("{}scan three sizes or more; add L = {}",
-                                      verdict.advice.empty() ? "" : "; ", 2 * largest.front().size);
+        return {};
     }
-    return verdict;
+    if (form || first_without == largest.end() || first_without->x < last_with->x) {
+        Flags evidence;
+        for (const ScanDatum& datum : largest) {
+            evidence |= scan.flags_of(datum);
+        }
+        return advise(Flag::not_bracketed, advise_against_noise, evidence);
+    }
+    return advise(Flag::coarse_scan,
+                  fmt::format("scan {} more finely from {} to {}, at every size", key.parameter(),
+                              last_with->x, first_without->x),
+                  scan.flags_of(*last_with) | scan.flags_of(*first_without));
 }
 
 void report_own_estimates(const Row& key, const Criterion& criterion,
@@ -121,17 +156,20 @@ Output report_percolation_scan(const PercolationKey& name, const PercolationScan
     const std::vector<ScanDatum> data = scan_data(scan);
     const std::vector<std::span<const ScanDatum>> sizes = split_by_size(data);
     const std::optional<ScalingForm> fit = fit_scaling_form(data, criterion.critical_value());
-    auto [flags, advice] = judge(name, scan, sizes, fit);
+    auto [flags, advice] = judge_values(name, scan, sizes, fit);
+    if (sizes.size() < min_sizes) {
+        flags |= Flag::few_sizes;
+        advice += (advice.empty() ? "" : "; ") + advise_more_sizes(data.back().size);
+    }
     const bool found = fit && !flags;
     const ScalingForm form =
         found ? *fit : ScalingForm{.collapse = std::vector<ScalingForm::Collapse>(data.size())};
-    flags.raise_if(found && !form.acceptable, Flag::poor_fit);
+    flags.raise_if(found && !form.range.acceptable(), Flag::poor_fit);
 
-    Output output{.subject = fmt::format(
-                      "{} bonds, kappa {}, {}{}{}", to_string(name.bonds), name.kappa,
-                      describe(name.geometry),
-                      name.temperature ? fmt::format(", T {}", *name.temperature) : "",
-                      name.bond_alpha ? fmt::format(", bond_alpha {}", *name.bond_alpha) : "")};
+    Output output{.subject =
+                      fmt::format("{} bonds, kappa {}, {}{}{}", to_string(name.bonds), name.kappa,
+                                  describe(name.geometry), mention("T", name.temperature),
+                                  mention("bond_alpha", name.bond_alpha))};
     const Row key(to_string(name.bonds), name.kappa, name.geometry.key(), name.parameter(),
                   name.temperature, name.bond_alpha, criterion.q);
     for (std::size_t i = 0; i < data.size(); ++i) {
@@ -141,18 +179,15 @@ Output report_percolation_scan(const PercolationKey& name, const PercolationScan
                    collapse.used ? 1 : 0, collapse.scaled,
                    criterion.from_probability(collapse.corrected),
                    criterion.from_probability(collapse.fit));
-        for (const PercolationScan::Source& source : scan.sources.at({data[i].size, data[i].x})) {
-            flags |= collapse.used ? source.record->flags & unsound : Flags();
-        }
+        flags |= collapse.used ? scan.flags_of(data[i]) & unsound : Flags();
     }
     report_own_estimates(key, criterion, sizes, output);
-    output.add("percolation", key, form.threshold, form.nu,
-               fit_range(form.smallest_size, form.largest_size, form.chi2_dof), flags, advice);
-    output.say(found ? fmt::format("{} = {}, nu = {}, L = {} to {}", name.parameter(),
-                                   to_string(form.threshold), to_string(form.nu),
-                                   form.smallest_size, form.largest_size)
-                     : "no threshold; " + advice,
-               flags);
+    output.add("percolation", key, form.threshold, form.nu, form.range, flags, advice);
+    output.say(
+        found ? fmt::format("{} = {}, nu = {}, {}", name.parameter(), to_string(form.threshold),
+                            to_string(form.nu), to_string(form.range))
+              : "no threshold; " + advice,
+        flags);
     return output;
 }
 

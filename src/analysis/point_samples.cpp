@@ -1,33 +1,13 @@
 #include "analysis/point_samples.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <cstdlib>
-#include <memory>
 
 #include "analysis/parallel.hpp"
+#include "support/large_vector.hpp"
 
 namespace annni::analysis {
 namespace {
-
-/// Faulting in a long series page by page, on one thread, takes as long as correlating it.
-std::vector<double> many_zeros(std::size_t count) {
-    std::vector<double> values;
-    values.reserve(count);
-#ifdef MADV_POPULATE_WRITE
-    constexpr std::size_t chunk = 2 << 20;
-    void* start = values.data();
-    std::size_t bytes = count * sizeof(double);
-    if (std::align(chunk, chunk, start, bytes) != nullptr) {
-        for_each_index(bytes / chunk, true, [&](std::size_t i) {
-            madvise(static_cast<char*>(start) + i * chunk, chunk, MADV_POPULATE_WRITE);  // a hint
-        });
-    }
-#endif
-    values.resize(count);
-    return values;
-}
 
 template <class Function>
 Chains collect_chains(const std::vector<Series>& jobs, std::int64_t group, Function value) {
@@ -36,7 +16,7 @@ Chains collect_chains(const std::vector<Series>& jobs, std::int64_t group, Funct
     for (const Series& series : jobs) {
         chains.ends.push_back(count += std::ssize(series.samples) / group);
     }
-    chains.values = many_zeros(count);
+    chains.values = large_vector<double>(count);
     for_each_index(jobs.size(), count * group >= threaded_samples, [&](std::size_t job) {
         const Series& series = jobs[job];
         const std::span<double> sums =

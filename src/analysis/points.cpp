@@ -10,8 +10,6 @@
 namespace annni::analysis {
 namespace {
 
-constexpr double min_swap_rate = 0.05;
-
 void add_job(PointRecord& record, const Measurements& measurements, std::size_t job) {
     const Summary summary = measurements.summary(job);
     const bool capped = summary.preparation_capped || summary.sampling_capped;
@@ -49,38 +47,6 @@ void choose_timed_jobs(PointRecord& record, const Measurements& measurements) {
     record.flags.raise_if(kinds.size() > 1, Flag::mixed_jobs);
 }
 
-/// One seed is enough: the others may swap well only because they miss a phase.
-bool rarely_swaps(const PointRecord& record, const Measurements& measurements) {
-    return std::ranges::any_of(record.jobs, [&](std::size_t job) {
-        const Summary summary = measurements.summary(job);
-        return summary.swaps_accepted < min_swap_rate * summary.swaps_attempted;
-    });
-}
-
-/// Numbers the ladders, and flags every rung of one that has a gap.
-void mark_ladders(std::vector<PointRecord>& records, const Measurements& measurements) {
-    using LadderKey = std::tuple<int, std::string_view, double, Shape, std::optional<double>>;
-    std::map<std::vector<double>, int> numbers;
-    std::map<LadderKey, std::vector<PointRecord*>> ladders;
-    for (PointRecord& record : records) {
-        if (const Point& point = *record.point; !point.ladder.empty()) {
-            const int number =
-                numbers.try_emplace(point.ladder, static_cast<int>(numbers.size()) + 1)
-                    .first->second;
-            record.ladder = number;
-            ladders[{number, point.algorithm, point.kappa, point.shape, point.alpha}].push_back(
-                &record);
-        }
-    }
-    for (const auto& [key, rungs] : ladders) {
-        const bool gap = std::ranges::any_of(
-            rungs, [&](const PointRecord* rung) { return rarely_swaps(*rung, measurements); });
-        for (PointRecord* rung : rungs) {
-            rung->flags.raise_if(gap, Flag::ladder_gap);
-        }
-    }
-}
-
 }  // namespace
 
 Row PointRecord::key() const {
@@ -106,7 +72,6 @@ std::vector<PointRecord> group_into_points(const Measurements& measurements) {
             record.critical ? critical_temperatures.try_emplace(kappa, temperature).first->second
                             : temperature;
     }
-    mark_ladders(records, measurements);
     return records;
 }
 

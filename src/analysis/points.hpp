@@ -32,7 +32,7 @@ struct Wrapping {
 
 /// A point's jobs, and the little that the scans keep of its samples.
 struct PointRecord {
-    // Set by group_into_points().
+    // Set by group_into_points() and mark_ladders().
     const Point* point = nullptr;
     /// Those with samples, as indices of the measurements.
     std::vector<std::size_t> jobs;
@@ -46,6 +46,8 @@ struct PointRecord {
     /// The temperature under which it joins other sizes: one for all `critical` points of a κ.
     double scan_temperature = 0;
     Flags flags;
+    /// The flags of its row in tau.csv.
+    Flags time_flags;
 
     // Set by analyze_point(), which also adds flags.
     /// The longest τ_int of any observable, in samples, and the blocks that it allows.
@@ -54,8 +56,6 @@ struct PointRecord {
     /// In sweeps.
     Estimate tau;
     Estimate tau_int;
-    /// The flags of its row in tau.csv.
-    Flags time_flags;
     EnergySpread energy;
     std::vector<Wrapping> wrapping;
 
@@ -65,9 +65,6 @@ struct PointRecord {
 
 /// Reads no samples.
 std::vector<PointRecord> group_into_points(const Measurements& measurements);
-
-/// Reads the point's samples, completes its record, and gives its rows of all tables.
-Output analyze_point(const Measurements& measurements, PointRecord& record);
 
 /// Σ top / Σ bottom over the jobs' summaries. Its error needs two jobs.
 Row ratio_over_jobs(const Measurements& measurements, const std::vector<std::size_t>& jobs,

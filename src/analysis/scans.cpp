@@ -22,4 +22,12 @@ std::string describe(const Geometry& geometry) {
     return text;
 }
 
+std::string mention(std::string_view name, std::optional<double> value) {
+    return value ? fmt::format(", {} {}", name, *value) : "";
+}
+
+std::string advise_more_sizes(int largest_size) {
+    return fmt::format("scan three sizes or more; add L = {}", 2 * largest_size);
+}
+
 }  // namespace annni::analysis

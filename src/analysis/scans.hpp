@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "analysis/output.hpp"
 #include "analysis/points.hpp"
+#include "analysis/table_folder.hpp"
 
 namespace annni::analysis {
 
@@ -25,14 +25,17 @@ struct Geometry {
 /// For the summary: "2D", or "2D, aspect 8".
 std::string describe(const Geometry& geometry);
 
-/// The columns `l_min`, `l_max` and `chi2_dof`. A size of 0 means that there is no fit.
-inline Row fit_range(int smallest_size, int largest_size, double chi2_dof) {
-    return smallest_size > 0 ? Row(smallest_size, largest_size, chi2_dof)
-                             : Row(unknown, unknown, unknown);
-}
+/// For the summary: ", alpha 1.5", or nothing if there is no value.
+std::string mention(std::string_view name, std::optional<double> value);
 
 /// A fit over sizes needs this many to be tested.
 inline constexpr std::size_t min_sizes = 3;
+
+// Advice that scans of any kind give.
+std::string advise_more_sizes(int largest_size);
+inline constexpr const char* advise_mending = "mend the flagged points in observables.csv first";
+inline constexpr const char* advise_against_noise =
+    "the crossing is lost in the noise; raise sampling or widen the scan";
 
 /// The blocks that a scan's points share: at most 32, and no more than any point allows. Each
 /// replica leaves out the same block of every point, which keeps their correlations.

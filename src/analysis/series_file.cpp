@@ -5,12 +5,15 @@
 #include <algorithm>
 
 #include "analysis/series_layout.hpp"
+#include "analysis/series_lines.hpp"
 #include "annni/support/error.hpp"
 #include "annni/support/numbers.hpp"
 #include "annni/support/text.hpp"
 
 namespace annni {
 namespace {
+
+using namespace analysis;
 
 constexpr std::size_t max_series_bytes = std::size_t{1} << 30;
 

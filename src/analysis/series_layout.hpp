@@ -6,35 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace annni {
-
-/// Walks through a text, past its blank lines and comments.
-class ContentLines {
-  public:
-    explicit ContentLines(std::string_view text) : rest_(text) {}
-
-    /// Moves to the next line; false at the end.
-    bool next();
-    std::string_view text() const { return text_; }
-    std::size_t number() const { return number_; }
-    /// The latest line that was all comment, without its mark.
-    std::string_view comment() const { return comment_; }
-
-  private:
-    std::string_view rest_;
-    std::string_view text_;
-    std::string_view comment_;
-    std::size_t number_ = 0;
-};
-
-/// The fields of a line, without padding or quotes. The separator ' ' means any run of blanks.
-void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields);
-
-/// A number with a decimal point or a decimal comma.
-std::optional<double> field_number(std::string_view field);
-
-/// Whether the field stands where a number would: one, or a word such as "nan" for a missing one.
-bool is_number_or_gap(std::string_view field);
+namespace annni::analysis {
 
 /// How a file of series is laid out.
 struct SeriesLayout {
@@ -57,4 +29,4 @@ struct SeriesLayout {
 SeriesLayout find_layout(std::string_view text, std::string_view name,
                          const std::optional<std::string>& column);
 
-}  // namespace annni
+}  // namespace annni::analysis

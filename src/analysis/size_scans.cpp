@@ -16,6 +16,8 @@ struct SizeScanKey {
     Geometry geometry;
     std::optional<double> alpha;
     std::optional<int> ladder;
+    /// `auto` may change its update with the size, and a z belongs to one update.
+    std::string_view chosen;
 
     auto operator<=>(const SizeScanKey&) const = default;
 };
@@ -24,7 +26,7 @@ using SizeScan = std::map<int, const PointRecord*>;
 using Time = Estimate PointRecord::*;
 
 /// The flags of a point that put its times in doubt.
-constexpr Flags unsound_time = unsound | Flag::coarse;
+constexpr Flags unsound_time = unsound | Flag::coarse | Flag::uneven_rung;
 
 std::vector<AtSize> times_of(const SizeScan& scan, Time time, Flags excluded) {
     std::vector<AtSize> times;
@@ -35,14 +37,6 @@ std::vector<AtSize> times_of(const SizeScan& scan, Time time, Flags excluded) {
         }
     }
     return times;
-}
-
-std::string chosen_updates(const SizeScan& scan) {
-    std::set<std::string_view> updates;
-    for (const auto& [size, record] : scan) {
-        updates.insert(record->chosen);
-    }
-    return fmt::format("{}", fmt::join(updates, ";"));
 }
 
 void report_scaling(const Row& key, std::string_view estimator, Time time, const SizeScan& scan,
@@ -57,26 +51,24 @@ void report_scaling(const Row& key, std::string_view estimator, Time time, const
     PowerLaw fit;
     if (data.size() >= 2) {
         fit = fit_power_law(data);
-        flags.raise_if(!fit.acceptable, Flag::poor_fit);
+        flags.raise_if(!fit.range.acceptable(), Flag::poor_fit);
     }
 
     std::string local_exponents;
     for (std::size_t i = 0; i < all.size(); ++i) {
         const int size = all[i].size;
-        const bool used = fit.exponent.known() && size >= fit.smallest_size &&
-                          std::ranges::binary_search(data, size, {}, &AtSize::size);
+        const bool used =
+            fit.range.covers(size) && std::ranges::binary_search(data, size, {}, &AtSize::size);
         flags |= used ? scan.at(size)->time_flags & unsound_time : Flags();
         const Estimate z_local = i > 0 ? local_exponent(all[i - 1], all[i]) : Estimate{};
         output.add("scaling_by_size", key, estimator, size, all[i].quantity, used ? 1 : 0,
                    i > 0 ? std::optional(all[i - 1].size) : std::nullopt, z_local);
         local_exponents += i > 0 ? fmt::format(" {:.2f}", z_local.value) : "";
     }
-    output.add("scaling", key, estimator, chosen_updates(scan), fit.exponent, fit.prefactor,
-               fit_range(fit.smallest_size, fit.largest_size, fit.chi2_dof), flags);
+    output.add("scaling", key, estimator, fit.exponent, fit.prefactor, fit.range, flags);
     if (fit.exponent.known()) {
-        output.say(fmt::format("{:7} z = {}, tau0 = {}, L = {} to {}{}", estimator,
-                               to_string(fit.exponent), to_string(fit.prefactor), fit.smallest_size,
-                               fit.largest_size,
+        output.say(fmt::format("{:7} z = {}, tau0 = {}, {}{}", estimator, to_string(fit.exponent),
+                               to_string(fit.prefactor), to_string(fit.range),
                                flags & Flag::faster_than_power
                                    ? "; faster than a power, with local exponents" + local_exponents
                                    : ""),
@@ -85,13 +77,14 @@ void report_scaling(const Row& key, std::string_view estimator, Time time, const
 }
 
 Output report_size_scan(const SizeScanKey& scan, const SizeScan& sizes) {
+    const std::string update =
+        scan.chosen == scan.algorithm ? "" : fmt::format(" ({})", scan.chosen);
     Output output{.subject =
-                      fmt::format("{}, kappa {}, T {}, {}{}{}", scan.algorithm, scan.kappa,
-                                  scan.temperature, describe(scan.geometry),
-                                  scan.alpha ? fmt::format(", alpha {}", *scan.alpha) : "",
-                                  scan.ladder ? fmt::format(", ladder {}", *scan.ladder) : "")};
+                      fmt::format("{}{}, kappa {}, T {}, {}{}{}", scan.algorithm, update,
+                                  scan.kappa, scan.temperature, describe(scan.geometry),
+                                  mention("alpha", scan.alpha), mention("ladder", scan.ladder))};
     const Row key(scan.algorithm, scan.kappa, scan.temperature, scan.geometry.key(), scan.alpha,
-                  scan.ladder);
+                  scan.ladder, scan.chosen);
     report_scaling(key, "tau", &PointRecord::tau, sizes, output);
     report_scaling(key, "tau_int", &PointRecord::tau_int, sizes, output);
     return output;
@@ -100,16 +93,26 @@ Output report_size_scan(const SizeScanKey& scan, const SizeScan& sizes) {
 }  // namespace
 
 void report_size_scans(const std::vector<PointRecord>& records, TableFolder& folder) {
+    const auto without_choice = [](SizeScanKey key) {
+        key.chosen = {};
+        return key;
+    };
     std::map<SizeScanKey, SizeScan> scans;
+    std::map<SizeScanKey, std::set<int>> sizes;
     for (const PointRecord& record : records) {
         const Point& point = *record.point;
-        const PointRecord*& entry =
-            scans[{point.algorithm, point.kappa, record.scan_temperature, Geometry(point.shape),
-                   point.alpha, record.ladder}][point.shape.lx];
+        const SizeScanKey key{point.algorithm,       point.kappa, record.scan_temperature,
+                              Geometry(point.shape), point.alpha, record.ladder,
+                              record.chosen};
+        sizes[without_choice(key)].insert(point.shape.lx);
+        const PointRecord*& entry = scans[key][point.shape.lx];
         if (entry == nullptr || entry->samples < record.samples) {
             entry = &record;
         }
     }
+    // Whoever ran one size did not ask for z.
+    std::erase_if(scans,
+                  [&](const auto& scan) { return sizes[without_choice(scan.first)].size() == 1; });
     fill_with_scans(folder, "Scaling, time = tau0 L^z in sweeps (scaling.csv)", scans,
                     report_size_scan);
 }

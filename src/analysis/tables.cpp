@@ -39,6 +39,7 @@ struct SharedColumns {
     Columns temperature = number_column("temperature", "Temperature T", "J/k_B");
     Columns alpha = number_column("alpha", "α of modified-wolff; empty if auto or not taken");
     Columns ladder = count_column("ladder", "Numbers the tempering ladders; empty without one");
+    Columns chosen = text_column("chosen", "The update that ran");
     Columns flags = text_column("flags", "What is wrong with the row; empty if it is sound");
     Columns bonds = text_column("bonds", "The rule that places the bonds");
     Columns bond_alpha = number_column("bond_alpha", "α of nearest bonds: p = 1 − exp(−2/(αT))");
@@ -57,7 +58,7 @@ struct SharedColumns {
         count_column("lz", "Third side; 1 if absent", "sites"),
         alpha,
         ladder,
-        text_column("chosen", "The update that ran"),
+        chosen,
         number_column("alpha_used", "The α that ran, given or tuned"),
     });
     Columns geometry = joined({
@@ -65,15 +66,15 @@ struct SharedColumns {
         number_column("aspect", "ly / lx; empty in 1D"),
         number_column("aspect_z", "lz / lx; empty below 3D"),
     });
-    Columns size_scan = joined({algorithm, kappa, temperature, geometry, alpha, ladder,
+    Columns size_scan = joined({algorithm, kappa, temperature, geometry, alpha, ladder, chosen,
                                 text_column("estimator", "Which time is fitted: tau or tau_int")});
     Columns percolation_scan = joined({
         bonds,
         kappa,
         geometry,
         text_column("parameter",
-                    "What was scanned: temperature or bond_alpha; its own column "
-                    "is empty, and results are in its unit"),
+                    "What was scanned: temperature or bond_alpha; its own column is empty, and "
+                    "results are in its unit"),
         temperature,
         bond_alpha,
         count_column("q", "The q of the 2D criterion wrap_2d − q (1 − wrap_any)"),
@@ -104,27 +105,23 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
                  with_error("antiphase", "√2 ⟨|Σ s exp(iπx/2)|⟩ / N: 1 in the period-4 state"),
                  shared.flags})},
         {"tau", "Autocorrelation times and the cost of an independent sample at each point",
-         joined({shared.point,
-                 text_column("observable",
-                             "What the times belong to: abs_m, or for κ > 1/2 the "
-                             "slowest of energy, peak_amplitude, antiphase and "
-                             "peak_mode"),
-                 with_error("tau", "τ of the fit C(t) = A exp(−(t/τ)^γ)", "sweeps"),
-                 with_error("stretch", "γ of that fit, at most 1"),
-                 with_error("tau_int",
-                            "Integral of C(t); half the time between independent "
-                            "samples",
-                            "sweeps"),
-                 with_error("tau_int_wavevector", "tau_int of the strongest k", "sweeps"),
-                 number_column("sweeps_per_sample", "Spacing of the samples", "sweeps"),
-                 with_error("cluster_size", "Mean proposed cluster, or moves per worm", "sites"),
-                 with_error("acceptance", "Accepted share of the flips, clusters or moves"),
-                 number_column("ns_per_site", "Wall time of updates per site considered", "ns"),
-                 with_error("seconds_per_sample",
-                            "2 tau_int N ns_per_site: the wall time of an "
-                            "independent sample",
-                            "s"),
-                 shared.flags})},
+         joined(
+             {shared.point,
+              text_column("observable",
+                          "What the times belong to: abs_m, or for κ > 1/2 the slowest of energy, "
+                          "peak_amplitude, antiphase and peak_mode"),
+              with_error("tau", "τ of the fit C(t) = A exp(−(t/τ)^γ)", "sweeps"),
+              with_error("stretch", "γ of that fit, at most 1"),
+              with_error("tau_int", "Integral of C(t); half the time between independent samples",
+                         "sweeps"),
+              with_error("tau_int_wavevector", "tau_int of the strongest k", "sweeps"),
+              number_column("sweeps_per_sample", "Spacing of the samples", "sweeps"),
+              with_error("cluster_size", "Mean proposed cluster, or moves per worm", "sites"),
+              with_error("acceptance", "Accepted share of the flips, clusters or moves"),
+              number_column("ns_per_site", "Wall time of updates per site considered", "ns"),
+              with_error("seconds_per_sample",
+                         "2 tau_int N ns_per_site: the wall time of an independent sample", "s"),
+              shared.flags})},
         {"autocorrelation", "C(t) of the observable that tau.csv names, and its fit",
          joined({shared.point, number_column("t", "Lag", "sweeps"),
                  with_error("c", "Normalised autocorrelation C(t)"),
@@ -135,9 +132,9 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
                  with_error("wrap_y", "Likewise around y"),
                  with_error("wrap_z", "Likewise around z"),
                  with_error("wrap_any", "Probability that a cluster wraps at all"),
-                 with_error("wrap_2d",
-                            "Probability that one cluster wraps in at least two "
-                            "independent directions"),
+                 with_error(
+                     "wrap_2d",
+                     "Probability that one cluster wraps in at least two independent directions"),
                  with_error("wrap_3d", "Likewise in three"),
                  with_error("largest_cluster", "Share of the sites in the largest cluster"),
                  with_error("mean_cluster", "Σ |C|² / N over the clusters C", "sites"),
@@ -146,12 +143,12 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
          joined({shared.point, number_column("k", "Wave vector 2πn / lx, up to π", "1/site"),
                  with_error("s", "S(k) = ⟨|Σ s exp(ikx)|²⟩ / N")})},
         {"tempering", "Each rung of each tempering ladder",
-         joined({shared.point,
-                 with_error("swap_rate", "Accepted share of swaps with the next hotter rung"),
-                 count_column("round_trips",
-                              "Trips from the coldest rung to the hottest and "
-                              "back, over all seeds"),
-                 shared.flags})},
+         joined(
+             {shared.point,
+              with_error("swap_rate", "Accepted share of swaps with the next hotter rung"),
+              count_column("round_trips",
+                           "Trips from the coldest rung to the hottest and back, over all seeds"),
+              shared.flags})},
         {"spins", "The latest spins of each point, for the first seed of each start",
          joined({shared.point, text_column("start", "The job's start"),
                  count_column("seed", "The job's seed"),
@@ -163,9 +160,8 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
 
 std::vector<Table> scan_tables(const SharedColumns& shared) {
     return {
-        {"scaling", "Fits of τ = τ0 L^z over sizes",
-         joined({shared.size_scan, text_column("chosen", "The updates that ran, joined by ;"),
-                 with_error("z", "Dynamical exponent"),
+        {"scaling", "Fits of τ = τ0 L^z over the sizes that ran one update",
+         joined({shared.size_scan, with_error("z", "Dynamical exponent"),
                  with_error("tau0", "Prefactor τ0", "sweeps"), shared.fit_range, shared.flags})},
         {"scaling_by_size", "The times behind scaling.csv, and exponents between sizes",
          joined({shared.size_scan, shared.size, with_error("time", "tau or tau_int", "sweeps"),
@@ -179,14 +175,14 @@ std::vector<Table> scan_tables(const SharedColumns& shared) {
                  with_error("zero", "Where the 2D criterion vanishes"), shared.previous,
                  with_error("crossing", "Where the criteria of l_previous and l cross")})},
         {"percolation_collapse", "The data behind percolation.csv, and their collapse",
-         joined({shared.percolation_scan, shared.size,
-                 number_column("value", "The scanned parameter"),
-                 with_error("criterion",
-                            "In 2D wrap_2d − q (1 − wrap_any); in 3D the mean of "
-                            "wrap_x, wrap_y and wrap_z"),
-                 shared.used, number_column("scaled", "(value − threshold) l^(1/ν)"),
-                 number_column("corrected", "The criterion less the fitted corrections to scaling"),
-                 number_column("fit", "The scaling function at scaled")})},
+         joined(
+             {shared.percolation_scan, shared.size, number_column("value", "The scanned parameter"),
+              with_error(
+                  "criterion",
+                  "In 2D wrap_2d − q (1 − wrap_any); in 3D the mean of wrap_x, wrap_y and wrap_z"),
+              shared.used, number_column("scaled", "(value − threshold) l^(1/ν)"),
+              number_column("corrected", "The criterion less the fitted corrections to scaling"),
+              number_column("fit", "The scaling function at scaled")})},
         {"transitions", "Critical temperatures, from the Binder crossings of temperature scans",
          joined({shared.temperature_scan, with_error("tc", "T_c at infinite size", "J/k_B"),
                  shared.nu, with_error("binder", "Binder cumulant at T_c and infinite size"),
@@ -202,8 +198,8 @@ std::vector<Table> scan_tables(const SharedColumns& shared) {
         {"reweighted", "Averages between a scan's temperatures, from all of its histograms",
          joined({shared.temperature_scan, shared.size,
                  count_column("segment",
-                              "Numbers the runs of overlapping histograms; "
-                              "nothing is known between two of them"),
+                              "Numbers the runs of overlapping histograms; nothing is known "
+                              "between two of them"),
                  shared.temperature, shared.thermal})},
     };
 }

@@ -4,6 +4,7 @@
 
 #include "analysis/binder_crossings.hpp"
 #include "analysis/scans.hpp"
+#include "analysis/transition_fit.hpp"
 
 namespace annni::analysis {
 namespace {
@@ -74,30 +75,37 @@ std::vector<ThermalCurves> reweight_sizes(const Measurements& measurements,
     return sizes;
 }
 
-/// From the crossings between neighbouring sizes. Sets `advice` if there is no T_c.
-Transition transition_of(std::span<const ThermalCurves> sizes, std::span<const Crossing> crossings,
-                         int dimension, std::string& advice) {
+struct Conclusion {
+    Transition transition;
+    std::string advice;
+};
+
+/// From the crossings of each size with the next smaller one.
+Conclusion conclude(const TemperatureScan& scan, std::span<const ThermalCurves> sizes,
+                    std::span<const Crossing> crossings, int dimension) {
     if (sizes.size() == 1) {
-        advice = fmt::format("scan three sizes or more; add L = {}", 2 * sizes.front().size);
-        return {.flags = Flag::few_sizes};
+        return {{.flags = Flag::few_sizes}, advise_more_sizes(sizes.front().size)};
     }
-    advice = crossings.back().advice;
-    if (crossings.back().flags & Flag::not_bracketed) {
-        // A crossing of small sizes that the largest do not share is noise, or a finite-size
-        // effect.
-        return {.flags = crossings.back().flags};
-    }
+    const Crossing& largest = crossings.back();
     const auto found = std::find_if(crossings.rbegin(), crossings.rend(),
                                     [](const Crossing& one) { return one.temperature.known(); });
-    Transition transition;
-    if (found != crossings.rend()) {
-        transition = fit_transition(sizes, dimension, found->temperature.value);
-        if (!transition.tc.known() && advice.empty()) {
-            advice = fmt::format("scan further to both sides of {:.6g}", found->temperature.value);
-        }
+    // A crossing of small sizes that the largest do not share is noise or an effect of size.
+    if (found == crossings.rend() || largest.flags & Flag::not_bracketed) {
+        return {{.flags = largest.flags}, largest.advice};
     }
-    transition.flags |= crossings.back().flags;
-    return transition;
+    Transition transition = fit_transition(sizes, dimension, found->temperature.value);
+    transition.flags |= largest.flags;
+    for (const auto& [size, points] : scan) {
+        const bool matters = !transition.tc.known() || transition.range.covers(size);
+        transition.flags |= matters ? doubts_about(points) : Flags();
+    }
+    if (transition.tc.known() || !largest.advice.empty()) {
+        return {transition, largest.advice};
+    }
+    return {transition,
+            transition.flags & unsound
+                ? advise_mending
+                : fmt::format("scan further to both sides of {:.6g}", found->temperature.value)};
 }
 
 Output report_temperature_scan(const Measurements& measurements, const TemperatureKey& name,
@@ -126,28 +134,23 @@ Output report_temperature_scan(const Measurements& measurements, const Temperatu
         report_curves(key, sizes[i], output);
     }
 
-    std::string advice;
-    Transition transition = ferromagnetic
-                                ? transition_of(sizes, crossings, geometry.dimension, advice)
-                                : Transition{.flags = Flag::no_ferromagnet};
-    for (const auto& [size, points] : scan) {
-        const bool used = transition.smallest_size <= size && size <= transition.largest_size;
-        transition.flags |= used ? doubts_about(points) : Flags();
-    }
+    const auto [transition, advice] = ferromagnetic
+                                          ? conclude(scan, sizes, crossings, geometry.dimension)
+                                          : Conclusion{{.flags = Flag::no_ferromagnet}};
     output.add("transitions", key, transition.tc, transition.nu, transition.binder,
-               fit_range(transition.smallest_size, transition.largest_size, transition.chi2_dof),
-               transition.flags, advice);
+               transition.range, transition.flags, advice);
 
     std::string text = "no T_c";
+    Flags flags = transition.flags;
     if (transition.tc.known()) {
-        text = fmt::format("T_c = {}, nu = {}, L = {} to {}", to_string(transition.tc),
-                           to_string(transition.nu), transition.smallest_size,
-                           transition.largest_size);
+        text = fmt::format("T_c = {}, nu = {}, {}", to_string(transition.tc),
+                           to_string(transition.nu), to_string(transition.range));
     } else if (heat.temperature.known()) {
         text += fmt::format("; at L = {} the specific heat peaks at {}", sizes.back().size,
                             to_string(heat.temperature));
+        flags |= doubts_about(scan.at(sizes.back().size));
     }
-    output.say(advice.empty() ? text : text + "; " + advice, transition.flags);
+    output.say(advice.empty() ? text : text + "; " + advice, flags);
     return output;
 }
 

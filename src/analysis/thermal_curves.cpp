@@ -65,6 +65,18 @@ struct EnergyBins {
     }
 };
 
+/// Takes its constants by value, so that the stores cannot alias them.
+void add_to_bins(std::span<const Sample> samples, double weight, Moments moments, EnergyBins bins,
+                 std::span<double> sums) {
+    for (const Sample sample : samples) {
+        const std::array powers = moments.of(sample);
+        const std::span<double> bin = sums.subspan(bins(powers[Moments::h]) * Moments::sums);
+        for (int sum = 0; sum < Moments::sums; ++sum) {
+            bin[sum] += weight * powers[sum];
+        }
+    }
+}
+
 Reweighting pool_histograms(const Measurements& measurements, ScanPoints points,
                             const Moments& moments, int blocks) {
     const EnergyBins bins(points, moments.energy_origin);
@@ -76,19 +88,12 @@ Reweighting pool_histograms(const Measurements& measurements, ScanPoints points,
         const double weight = 1 / (2 * record->slowest_time);
         const auto add = [&](int block, const Series& series, auto begin, auto end) {
             weights[block][runs.size()] += weight * (end - begin);
-            const std::span<double> sums = histogram[block];
-            for (auto i = begin; i < end; ++i) {
-                const std::array powers = moments.of(series.samples[i]);
-                const std::span<double> bin =
-                    sums.subspan(bins(powers[Moments::h]) * Moments::sums);
-                for (int sum = 0; sum < Moments::sums; ++sum) {
-                    bin[sum] += weight * powers[sum];
-                }
-            }
+            add_to_bins(std::span(series.samples).subspan(begin, end - begin), weight, moments,
+                        bins, histogram[block]);
         };
         PointSamples(measurements, record->jobs).visit_blocks(blocks, add);
-        runs.push_back(
-            {record->point->model().beta(), record->energy.mean - moments.energy_origin});
+        runs.push_back({record->point->model().beta(), record->energy.mean - moments.energy_origin,
+                        record->energy.deviation});
     }
     return {runs, weights, histogram, Moments::sums};
 }
@@ -96,10 +101,22 @@ Reweighting pool_histograms(const Measurements& measurements, ScanPoints points,
 }  // namespace
 
 Segment::Segment(const Measurements& measurements, ScanPoints points, int blocks)
-    : moments_{points.front()->point->model(), points.front()->point->shape,
+    : points_(points.begin(), points.end()),
+      moments_{points.front()->point->model(), points.front()->point->shape,
                points[points.size() / 2]->energy.mean},
       grid_(temperature_grid(points)),
       reweighting_(pool_histograms(measurements, points, moments_, blocks)) {}
+
+Flags Segment::flags_near(double temperature) const {
+    const auto ran_at = [](const PointRecord* record) { return record->point->temperature; };
+    const double below = ran_at(std::ranges::upper_bound(points_, temperature, {}, ran_at)[-1]);
+    const double above = ran_at(*std::ranges::lower_bound(points_, temperature, {}, ran_at));
+    Flags flags;
+    for (const PointRecord* record : points_) {
+        flags |= below <= ran_at(record) && ran_at(record) <= above ? record->flags : Flags();
+    }
+    return flags;
+}
 
 double Segment::small_step() const {
     return 0.01 * grid_.front() / std::sqrt(moments_.shape.sites());

@@ -24,6 +24,8 @@ class Segment {
     bool covers(double temperature) const {
         return grid_.front() <= temperature && temperature <= grid_.back();
     }
+    /// The flags of the runs at a temperature that it covers, or else next to it on both sides.
+    Flags flags_near(double temperature) const;
     /// A change of temperature over which every average is nearly linear.
     double small_step() const;
 
@@ -34,6 +36,7 @@ class Segment {
   private:
     Moments moments_at(double temperature) const;
 
+    std::vector<const PointRecord*> points_;
     Moments moments_;
     std::vector<double> grid_;
     Reweighting reweighting_;

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "annni/support/error.hpp"
+#include "archive/crc.hpp"
 #include "archive/units.hpp"
 
 namespace annni {
@@ -47,7 +48,7 @@ std::runtime_error broken_job_table(const std::filesystem::path& path) {
 }
 
 template <class Row>
-std::vector<Row> read_checked(const Table<Row>& table, const std::filesystem::path& path) {
+std::vector<Row> read_checked(const StoredTable<Row>& table, const std::filesystem::path& path) {
     std::vector<Row> rows = table.read(0, table.dataset().rows());
     if (crc(rows) != table.dataset().integer("checksum")) {
         throw broken_job_table(path);
@@ -55,8 +56,8 @@ std::vector<Row> read_checked(const Table<Row>& table, const std::filesystem::pa
     return rows;
 }
 
-std::vector<double> part_of(const std::vector<double>& pool, Slice slice) {
-    return {pool.begin() + slice.offset, pool.begin() + slice.offset + slice.size};
+std::vector<double> part_of(const std::vector<double>& pool, Extent extent) {
+    return {pool.begin() + extent.offset, pool.begin() + extent.offset + extent.size};
 }
 
 }  // namespace
@@ -106,19 +107,19 @@ std::vector<Entry> ArchiveFile::unit_at(std::int64_t row) const {
 
 Entry ArchiveFile::make_entry(std::int64_t index, const JobRow& row,
                               const RecordPair& records) const {
-    const Tables& all = tables();
-    const Slices& slices = row.slices;
+    const StoredTables& all = tables();
+    const Extents& extents = row.extents;
     if (!all.ladders.holds(row.ladder) || !all.bond_alphas.holds(row.bond_alphas) ||
-        !all.samples.holds(slices.samples) || !all.modulations.holds(slices.modulations) ||
-        !all.block_sums.holds(slices.block_sums, 2) || !all.spins.holds(slices.spins, 2) ||
-        !all.states.holds(slices.states, 2)) {
+        !all.samples.holds(extents.samples) || !all.modulations.holds(extents.modulations) ||
+        !all.block_sums.holds(extents.block_sums, 2) || !all.spins.holds(extents.spins, 2) ||
+        !all.states.holds(extents.states, 2)) {
         throw broken_job_table(path_);
     }
     Entry entry{
         .job = to_job(row, part_of(ladders_, row.ladder), part_of(bond_alphas_, row.bond_alphas)),
         .file = this,
         .row = index,
-        .slices = slices};
+        .extents = extents};
     take_record(entry, records);
     return entry;
 }
@@ -136,7 +137,7 @@ void ArchiveFile::take_record(Entry& entry, RecordPair records) const {
         records = tables().progress.read(entry.row, 1).front();
     }
     entry.slot = newer_slot(records);
-    entry.record_damaged = !intact() || records[entry.slot].samples > entry.slices.samples.size;
+    entry.record_damaged = !intact() || records[entry.slot].samples > entry.extents.samples.size;
     entry.record = entry.record_damaged ? Record{} : records[entry.slot];
 }
 
@@ -156,7 +157,7 @@ SamplesMark ArchiveFile::scan(const Entry& entry, std::int64_t samples,
     SamplesMark mark;
     while (mark.samples < samples) {
         const Series piece = tables().read_series(
-            entry.slices, mark.samples, std::min(samples_per_piece, samples - mark.samples));
+            entry.extents, mark.samples, std::min(samples_per_piece, samples - mark.samples));
         if (visit) {
             visit(mark.samples, piece);
         }
@@ -169,8 +170,14 @@ void ArchiveFile::require_samples(const Entry& entry, const PieceVisitor& visit)
     require(scan(entry, entry.record.samples, visit) == entry.record.mark(), entry, "samples");
 }
 
+void ArchiveFile::require_all(const Entry& entry, const Interruption& interruption) const {
+    block_sums(entry);
+    spins(entry);
+    require_samples(entry, [&](auto, const auto&) { interruption(); });
+}
+
 Series ArchiveFile::series(const Entry& entry) const {
-    Series series = tables().read_series(entry.slices, 0, entry.record.samples);
+    Series series = tables().read_series(entry.extents, 0, entry.record.samples);
     SamplesMark mark;
     mark.extend(series);
     require(mark == entry.record.mark(), entry, "samples");
@@ -184,7 +191,7 @@ BlockSums ArchiveFile::block_sums(const Entry& entry) const {
     if (record.samples > 0) {
         sums.samples = Samples(record.block_samples);
         sums.block_length = Samples(record.block_length);
-        sums.sums = tables().block_sums.read(entry.slices.block_sums.slot(entry.slot),
+        sums.sums = tables().block_sums.read(entry.extents.block_sums.slot(entry.slot),
                                              record.blocks * sums.columns);
         require(crc(sums.sums) == record.block_sums_checksum, entry, "block sums");
     }
@@ -196,8 +203,8 @@ std::vector<std::uint8_t> ArchiveFile::spins(const Entry& entry) const {
     if (entry.record.samples == 0) {
         return {};
     }
-    const Slice slice = entry.slices.spins;
-    std::vector<std::uint8_t> spins = tables().spins.read(slice.slot(entry.slot), slice.size);
+    const Extent extent = entry.extents.spins;
+    std::vector<std::uint8_t> spins = tables().spins.read(extent.slot(entry.slot), extent.size);
     require(crc(spins) == entry.record.spins_checksum, entry, "spins");
     return spins;
 }

@@ -4,14 +4,21 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
-#include <span>
+#include <stdexcept>
 #include <string_view>
 #include <vector>
 
 #include "annni/archive/collection.hpp"
+#include "archive/callbacks.hpp"
 #include "archive/tables.hpp"
 
 namespace annni {
+
+/// Stored bytes that fail their checksum.
+class DamageError : public std::runtime_error {
+  public:
+    using std::runtime_error::runtime_error;
+};
 
 class ArchiveFile;
 
@@ -21,7 +28,7 @@ struct Entry {
     /// Null for a job that has nothing stored.
     const ArchiveFile* file = nullptr;
     std::int64_t row = 0;
-    Slices slices;
+    Extents extents;
     /// The record that counts, and its slot.
     Record record{};
     int slot = 0;
@@ -40,7 +47,7 @@ class ArchiveFile {
     void close();
 
     const std::filesystem::path& path() const { return path_; }
-    const Tables& tables() const { return *tables_; }
+    const StoredTables& tables() const { return *tables_; }
     std::vector<Origin> origins() const;
     std::vector<Entry> entries() const;
     /// The job or ladder that starts at a row.
@@ -53,6 +60,7 @@ class ArchiveFile {
     // These throw DamageError.
     void require_record(const Entry& entry) const;
     void require_samples(const Entry& entry, const PieceVisitor& visit = {}) const;
+    void require_all(const Entry& entry, const Interruption& interruption) const;
     Series series(const Entry& entry) const;
     BlockSums block_sums(const Entry& entry) const;
     std::vector<std::uint8_t> spins(const Entry& entry) const;
@@ -67,7 +75,7 @@ class ArchiveFile {
 
     std::filesystem::path path_;
     hdf5::File file_;
-    std::optional<Tables> tables_;
+    std::optional<StoredTables> tables_;
     std::vector<double> ladders_;
     std::vector<double> bond_alphas_;
 };

@@ -1,19 +1,13 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 #include <span>
 
 #include "annni/archive/collection.hpp"
 #include "archive/archive_file.hpp"
+#include "archive/callbacks.hpp"
 
 namespace annni {
-
-/// Called often during a long task, which it may end by throwing.
-using Interruption = std::function<void()>;
-
-/// Throws InputError if a file of this size would not fit on the disk of `path`.
-void require_disk_space(const std::filesystem::path& path, double bytes);
 
 /// Writes an archive of the entries, each ladder's side by side, with all that is stored of them.
 /// It is built under another name and then takes the place of `path`, so a kill loses nothing.

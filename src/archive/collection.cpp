@@ -9,6 +9,7 @@
 #include "archive/archive_file.hpp"
 #include "archive/build.hpp"
 #include "archive/checkpoints.hpp"
+#include "archive/files.hpp"
 #include "archive/lock.hpp"
 #include "archive/units.hpp"
 

@@ -1,7 +1,7 @@
 #include <cstddef>
 #include <type_traits>
 
-#include "archive/layout.hpp"
+#include "archive/tables.hpp"
 
 namespace annni {
 namespace {
@@ -31,7 +31,7 @@ hdf5::Handle field_type() {
     { name, offsetof(Row, member), field_type<decltype(Row{}.member)>() }
 #define FIELD(member) NAMED_FIELD(#member, member)
 // NOLINTBEGIN(bugprone-macro-parentheses): offsetof takes none
-#define SLICE(name, member) \
+#define EXTENT(name, member) \
     NAMED_FIELD(name "_offset", member.offset), NAMED_FIELD(name "_size", member.size)
 // NOLINTEND(bugprone-macro-parentheses)
 
@@ -73,10 +73,10 @@ hdf5::Handle element_type<JobRow>() {
         FIELD(equilibration), FIELD(sampling), FIELD(measure_every), FIELD(max_sweeps),
         FIELD(equilibration_in_tau), FIELD(sampling_in_tau),
         FIELD(critical), FIELD(structure_factor), FIELD(percolation),
-        SLICE("ladder", ladder), SLICE("bond_alphas", bond_alphas),
-        SLICE("samples", slices.samples), SLICE("modulations", slices.modulations),
-        SLICE("block_sums", slices.block_sums), SLICE("spins", slices.spins),
-        SLICE("states", slices.states)});
+        EXTENT("ladder", ladder), EXTENT("bond_alphas", bond_alphas),
+        EXTENT("samples", extents.samples), EXTENT("modulations", extents.modulations),
+        EXTENT("block_sums", extents.block_sums), EXTENT("spins", extents.spins),
+        EXTENT("states", extents.states)});
 }
 
 template <>
@@ -96,7 +96,7 @@ hdf5::Handle element_type<RecordPair>() {
 }
 // clang-format on
 
-#undef SLICE
+#undef EXTENT
 #undef FIELD
 #undef NAMED_FIELD
 

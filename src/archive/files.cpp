@@ -82,14 +82,18 @@ std::optional<std::vector<std::byte>> read_if_present(const fs::path& path) {
     return bytes;
 }
 
-fs::path beside(const fs::path& file, std::string_view suffix) {
+fs::path real_file(const fs::path& file) {
     fs::path real = file;
     std::error_code ignored;
     // The count ends a loop of links.
     for (int links = 0; links < 40 && fs::is_symlink(real, ignored); ++links) {
         real = real.parent_path() / fs::read_symlink(real);
     }
-    return real += suffix;
+    return real;
+}
+
+fs::path beside(const fs::path& file, std::string_view suffix) {
+    return real_file(file) += suffix;
 }
 
 fs::path folder_of(const fs::path& file) {

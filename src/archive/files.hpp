@@ -40,7 +40,9 @@ void require_writable(const std::filesystem::path& path);
 /// Nothing if the file does not exist. One that cannot be read is an error.
 std::optional<std::vector<std::byte>> read_if_present(const std::filesystem::path& path);
 
-/// "a.h5" and ".lock" give "a.h5.lock", beside the real file if a.h5 is a symbolic link.
+/// Where symbolic links lead, even if nothing is there yet.
+std::filesystem::path real_file(const std::filesystem::path& file);
+/// "a.h5" and ".lock" give "a.h5.lock", beside the real file.
 std::filesystem::path beside(const std::filesystem::path& file, std::string_view suffix);
 
 std::filesystem::path folder_of(const std::filesystem::path& file);

@@ -1,10 +1,11 @@
 #include "archive/layout.hpp"
 
-#include <zlib.h>
-
 #include <algorithm>
 #include <bit>
 #include <cstddef>
+#include <stdexcept>
+
+#include "archive/crc.hpp"
 
 namespace annni {
 namespace {
@@ -39,14 +40,7 @@ std::uint32_t record_checksum(const Record& record) {
 
 }  // namespace
 
-std::uint32_t crc_of_bytes(std::span<const std::byte> bytes, std::uint32_t before) {
-    // zlib takes a null pointer as a request for the initial value.
-    return bytes.empty()
-               ? before
-               : crc32_z(before, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
-}
-
-Slices room_for(const Job& job) {
+Extents room_for(const Job& job) {
     const std::int64_t samples = job.schedule.samples().value;
     const std::int64_t blocks = std::min<std::int64_t>(samples, BlockSums::max_blocks);
     return {.samples = {.size = samples},

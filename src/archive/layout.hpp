@@ -2,13 +2,10 @@
 
 #include <array>
 #include <cstdint>
-#include <span>
-#include <stdexcept>
 #include <vector>
 
 #include "annni/simulation/job.hpp"
 #include "annni/simulation/results.hpp"
-#include "archive/hdf5.hpp"
 
 // The rows of an archive, byte for byte as docs/archive.md states them. Nothing here may change
 // without a new format version.
@@ -18,22 +15,8 @@ namespace annni {
 inline constexpr char format_name[] = "annni archive";
 inline constexpr std::int64_t format_version = 1;
 
-/// Stored bytes that fail their checksum.
-class DamageError : public std::runtime_error {
-  public:
-    using std::runtime_error::runtime_error;
-};
-
-/// zlib's CRC-32, which continues from the checksum of the bytes before.
-std::uint32_t crc_of_bytes(std::span<const std::byte> bytes, std::uint32_t before = 0);
-
-template <class Values>
-std::uint32_t crc(const Values& values, std::uint32_t before = 0) {
-    return crc_of_bytes(std::as_bytes(std::span(values)), before);
-}
-
 /// A job's part of a pooled dataset.
-struct Slice {
+struct Extent {
     std::int64_t offset = 0;
     std::int64_t size = 0;
 
@@ -41,16 +24,16 @@ struct Slice {
     std::int64_t slot(int index) const { return offset + index * size; }
 };
 
-struct Slices {
-    Slice samples;
-    Slice modulations;
-    Slice block_sums;
-    Slice spins;
-    Slice states;
+struct Extents {
+    Extent samples;
+    Extent modulations;
+    Extent block_sums;
+    Extent spins;
+    Extent states;
 };
 
 /// The room that a job needs, without offsets. States are a matter of its unit.
-Slices room_for(const Job& job);
+Extents room_for(const Job& job);
 
 struct JobRow {
     std::array<char, 32> algorithm;
@@ -70,12 +53,12 @@ struct JobRow {
     std::uint8_t critical;
     std::uint8_t structure_factor;
     std::int32_t percolation;
-    Slice ladder;
-    Slice bond_alphas;
-    Slices slices;
+    Extent ladder;
+    Extent bond_alphas;
+    Extents extents;
 };
 
-/// Without its slices.
+/// Without its extents.
 JobRow to_row(const Job& job);
 Job to_job(const JobRow& row, std::vector<double> ladder, std::vector<double> bond_alphas);
 
@@ -132,9 +115,5 @@ inline int newer_slot(const RecordPair& pair) {
 /// Without its serial, blocks and checksums.
 Record to_record(const Summary& summary);
 Summary to_summary(const Record& record);
-
-/// The HDF5 type of a dataset whose rows are `Row`.
-template <class Row>
-hdf5::Handle element_type();
 
 }  // namespace annni

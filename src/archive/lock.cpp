@@ -5,17 +5,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <fstream>
 #include <thread>
 
+#include "annni/support/machine.hpp"
 #include "annni/support/units.hpp"
 
 namespace annni {
 namespace {
-
-constexpr std::string_view lock_ending = ".lock";
 
 /// Each rank locks the byte with its number. A length of 0 reaches to the end.
 struct ByteRange {
@@ -69,8 +67,12 @@ bool becomes_true(Seconds patience, Condition condition) {
 
 }  // namespace
 
+std::filesystem::path lock_file(const std::filesystem::path& archive) {
+    return beside(archive, ".lock");
+}
+
 ArchiveLock::ArchiveLock(const std::filesystem::path& archive, int rank)
-    : path_(beside(archive, lock_ending)), rank_(rank) {
+    : path_(lock_file(archive)), rank_(rank) {
     if (rank > 0) {
         file_ = std::make_unique<OpenFile>(path_, O_RDONLY);
         struct flock lock = byte_lock(F_RDLCK, {rank, 1});
@@ -88,10 +90,8 @@ ArchiveLock::ArchiveLock(const std::filesystem::path& archive, int rank)
             archive.string(), holder.process, holder.host));
     }
     std::filesystem::resize_file(path_, 0);
-    std::array<char, 256> host{};
-    gethostname(host.data(), host.size() - 1);
     // Only for messages, so a full disk is left for the archive to report.
-    std::ofstream(path_, std::ios::app) << host.data() << ' ' << getpid() << '\n';
+    std::ofstream(path_, std::ios::app) << host_name() << ' ' << getpid() << '\n';
 }
 
 bool ArchiveLock::try_as_master() {
@@ -120,7 +120,7 @@ void ArchiveLock::announce_threads(int threads) const {
 }
 
 std::optional<LiveRun> live_run(const std::filesystem::path& archive) {
-    const std::filesystem::path path = beside(archive, lock_ending);
+    const std::filesystem::path path = lock_file(archive);
     try {
         if (locked_by_another(OpenFile(path, O_RDONLY), master_byte).value_or(false)) {
             return read_holder(path);

@@ -9,6 +9,8 @@
 
 namespace annni {
 
+std::filesystem::path lock_file(const std::filesystem::path& archive);
+
 /// Keeps two programs from writing one archive, which MPI-IO would allow. The lock is on a file
 /// beside the archive, and ends with its process however that dies.
 class ArchiveLock {

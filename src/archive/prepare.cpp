@@ -6,8 +6,8 @@
 #include <map>
 
 #include "annni/simulation/cost.hpp"
+#include "archive/build.hpp"
 #include "archive/checkpoints.hpp"
-#include "archive/reconcile.hpp"
 #include "archive/saved_state.hpp"
 #include "archive/units.hpp"
 
@@ -24,9 +24,7 @@ bool forget_if_damaged(std::span<Entry> unit, const Notify& notify,
     try {
         for (const Entry& entry : unit) {
             if (entry.file != nullptr) {
-                entry.file->block_sums(entry);
-                entry.file->spins(entry);
-                entry.file->require_samples(entry, [&](auto, const auto&) { interruption(); });
+                entry.file->require_all(entry, interruption);
             }
         }
         return false;
@@ -89,7 +87,7 @@ std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, con
         progress.emplace_back(progress_of(unit, jobs)).kind = kind;
         rows_if_rebuilt.push_back(&first - entries.data());
         rebuild |= !all_finished(unit) &&
-                   (new_program || compressed || first.slices.states.size < state_room(jobs));
+                   (new_program || compressed || first.extents.states.size < state_room(jobs));
     }
 
     remove_partial_archive(path);

@@ -1,12 +1,24 @@
 #pragma once
 
-#include <filesystem>
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "archive/archive_file.hpp"
-#include "archive/prepare.hpp"
+#include "archive/callbacks.hpp"
 
 namespace annni {
+
+/// What an input asks for.
+struct Request {
+    std::span<const Job> jobs;
+    Origin origin;
+    /// Where one of the jobs got a key, to start a message.
+    std::function<std::string(std::size_t job, std::string_view key)> place;
+};
 
 /// The jobs of an archive together with those of an input.
 struct Reconciled {

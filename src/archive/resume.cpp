@@ -30,7 +30,7 @@ struct Search {
 bool samples_are_present(const SavedState& state, std::span<const Entry> unit) {
     return std::ranges::equal(state.marks, unit, [](const SamplesMark& mark, const Entry& entry) {
         // What the record covers was checked when the run began.
-        return mark == entry.record.mark() || (mark.samples <= entry.slices.samples.size &&
+        return mark == entry.record.mark() || (mark.samples <= entry.extents.samples.size &&
                                                mark == entry.file->scan(entry, mark.samples));
     });
 }

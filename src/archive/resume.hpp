@@ -6,8 +6,8 @@
 
 #include "annni/simulation/simulation.hpp"
 #include "archive/archive_file.hpp"
+#include "archive/callbacks.hpp"
 #include "archive/checkpoints.hpp"
-#include "archive/prepare.hpp"
 
 namespace annni {
 

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "annni/simulation/cost.hpp"
+#include "archive/crc.hpp"
 
 namespace annni {
 namespace {
@@ -76,8 +77,8 @@ std::int64_t state_room(std::span<const Job> jobs) {
 }
 
 std::optional<SavedState> stored_state(const Entry& first, int slot) {
-    const Slice slice = first.slices.states;
-    return decode_state(first.file->tables().states.read(slice.slot(slot), slice.size));
+    const Extent extent = first.extents.states;
+    return decode_state(first.file->tables().states.read(extent.slot(slot), extent.size));
 }
 
 }  // namespace annni

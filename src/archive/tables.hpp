@@ -7,14 +7,19 @@
 
 #include "archive/hdf5.hpp"
 #include "archive/layout.hpp"
+#include "support/large_vector.hpp"
 
 namespace annni {
 
+/// The HDF5 type of a dataset whose rows are `Row`.
+template <class Row>
+hdf5::Handle element_type();
+
 /// A dataset of the archive, whose rows are `Row`.
 template <class Row>
-class Table {
+class StoredTable {
   public:
-    Table(const hdf5::File& file, const char* name)
+    StoredTable(const hdf5::File& file, const char* name)
         : dataset_(file.dataset(name, element_type<Row>(), columns)) {}
 
     static void create(const hdf5::File& file, const char* name, std::int64_t rows,
@@ -23,13 +28,13 @@ class Table {
     }
 
     const hdf5::Dataset& dataset() const { return dataset_; }
-    /// Whether so many slots of the slice lie within the table.
-    bool holds(Slice slice, int slots = 1) const {
-        return slice.offset >= 0 && slice.size >= 0 &&
-               slice.size <= (dataset_.rows() - slice.offset) / slots;
+    /// Whether so many slots of the extent lie within the table.
+    bool holds(Extent extent, int slots = 1) const {
+        return extent.offset >= 0 && extent.size >= 0 &&
+               extent.size <= (dataset_.rows() - extent.offset) / slots;
     }
     std::vector<Row> read(std::int64_t first, std::int64_t count) const {
-        std::vector<Row> rows(count);
+        std::vector<Row> rows = large_vector<Row>(count);
         dataset_.read(first, std::as_writable_bytes(std::span(rows)));
         return rows;
     }
@@ -42,8 +47,8 @@ class Table {
     hdf5::Dataset dataset_;
 };
 
-struct Tables {
-    explicit Tables(const hdf5::File& file)
+struct StoredTables {
+    explicit StoredTables(const hdf5::File& file)
         : jobs(file, "jobs"),
           ladders(file, "ladders"),
           bond_alphas(file, "bond_alphas"),
@@ -54,25 +59,25 @@ struct Tables {
           spins(file, "spins"),
           states(file, "states") {}
 
-    Series read_series(const Slices& slices, std::int64_t first, std::int64_t count) const {
-        return {samples.read(slices.samples.offset + first, count),
-                modulations.read(slices.modulations.offset + first,
-                                 slices.modulations.size > 0 ? count : 0)};
+    Series read_series(const Extents& extents, std::int64_t first, std::int64_t count) const {
+        return {samples.read(extents.samples.offset + first, count),
+                modulations.read(extents.modulations.offset + first,
+                                 extents.modulations.size > 0 ? count : 0)};
     }
-    void write_series(const Slices& slices, std::int64_t first, const Series& series) const {
-        samples.write(slices.samples.offset + first, series.samples);
-        modulations.write(slices.modulations.offset + first, series.modulations);
+    void write_series(const Extents& extents, std::int64_t first, const Series& series) const {
+        samples.write(extents.samples.offset + first, series.samples);
+        modulations.write(extents.modulations.offset + first, series.modulations);
     }
 
-    Table<JobRow> jobs;
-    Table<double> ladders;
-    Table<double> bond_alphas;
-    Table<RecordPair> progress;
-    Table<Sample> samples;
-    Table<Modulation> modulations;
-    Table<double> block_sums;
-    Table<std::uint8_t> spins;
-    Table<std::byte> states;
+    StoredTable<JobRow> jobs;
+    StoredTable<double> ladders;
+    StoredTable<double> bond_alphas;
+    StoredTable<RecordPair> progress;
+    StoredTable<Sample> samples;
+    StoredTable<Modulation> modulations;
+    StoredTable<double> block_sums;
+    StoredTable<std::uint8_t> spins;
+    StoredTable<std::byte> states;
 };
 
 }  // namespace annni

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "archive/crc.hpp"
 #include "archive/saved_state.hpp"
 
 namespace annni {
@@ -16,7 +17,7 @@ std::vector<std::byte> next_saved_state(ActiveUnit& unit) {
     return encode({++unit.serial, unit.written, unit.simulation.state()});
 }
 
-/// The next slice belongs to another job.
+/// The next extent belongs to another job.
 void require_room(std::size_t size, std::int64_t room, const Entry& entry) {
     if (std::cmp_greater(size, room)) {
         throw std::logic_error("the job (" + describe(entry.job) +
@@ -33,8 +34,7 @@ ArchiveWriter::ArchiveWriter(const std::filesystem::path& archive)
 
 ActiveUnit ArchiveWriter::resume(std::vector<Entry> entries, const Notify& notify) {
     ActiveUnit unit = resume_unit(std::move(entries), checkpoints_, pilots_, notify);
-    // Samples that are about to be made again must stop counting first: they may come out
-    // otherwise.
+    // Samples that are about to be made again may come out otherwise, so they stop counting first.
     if (unit.written.front().samples < unit.entries.front().record.samples) {
         publish(std::array{&unit});
     }
@@ -54,9 +54,9 @@ void ArchiveWriter::write_samples(ActiveUnit& unit) {
         const Entry& entry = unit.entries[job];
         SamplesMark& written = unit.written[job];
         const Series series = unit.simulation.take_series(job);
-        require_room(series.samples.size(), entry.slices.samples.size - written.samples, entry);
-        require_room(series.modulations.size(), entry.slices.modulations.size, entry);
-        file_.tables().write_series(entry.slices, written.samples, series);
+        require_room(series.samples.size(), entry.extents.samples.size - written.samples, entry);
+        require_room(series.modulations.size(), entry.extents.modulations.size, entry);
+        file_.tables().write_series(entry.extents, written.samples, series);
         written.extend(series);
     }
 }
@@ -73,10 +73,10 @@ void ArchiveWriter::stage_records(ActiveUnit& unit) {
         if (record.samples > 0) {
             const BlockSums& sums = unit.simulation.block_sums(job);
             const std::vector<std::uint8_t> spins = unit.simulation.packed_spins(job);
-            require_room(sums.sums.size(), entry.slices.block_sums.size, entry);
-            require_room(spins.size(), entry.slices.spins.size, entry);
-            file_.tables().block_sums.write(entry.slices.block_sums.slot(slot), sums.sums);
-            file_.tables().spins.write(entry.slices.spins.slot(slot), spins);
+            require_room(sums.sums.size(), entry.extents.block_sums.size, entry);
+            require_room(spins.size(), entry.extents.spins.size, entry);
+            file_.tables().block_sums.write(entry.extents.block_sums.slot(slot), sums.sums);
+            file_.tables().spins.write(entry.extents.spins.slot(slot), spins);
             record.blocks = sums.blocks();
             record.block_length = sums.block_length.value;
             record.block_samples = sums.samples.value;
@@ -97,8 +97,8 @@ void ArchiveWriter::finish(ActiveUnit& unit) {
     const bool may_have_checkpoints = first.record.serial > 0;
     write_samples(unit);
     const std::vector<std::byte> state = next_saved_state(unit);
-    require_room(state.size(), first.slices.states.size, first);
-    file_.tables().states.write(first.slices.states.slot(unit.state_slot), state);
+    require_room(state.size(), first.extents.states.size, first);
+    file_.tables().states.write(first.extents.states.slot(unit.state_slot), state);
     stage_records(unit);
     if (may_have_checkpoints) {
         outgrown_.push_back(first.job);

@@ -6,7 +6,6 @@
 #include <numeric>
 #include <tuple>
 
-#include "annni/support/numbers.hpp"
 #include "annni/support/text.hpp"
 #include "campaign/expansion.hpp"
 
@@ -76,7 +75,7 @@ void unite_scans(Campaign& campaign) {
             throw InputError(fmt::format(
                 "{} conflicts with {}, because scans {} and {} both hold the job ({}); make them "
                 "agree, or give them different seeds",
-                campaign.origin(job, *key), campaign.origin(kept, *key), campaign.scan_of_job[kept],
+                campaign.place(job, *key), campaign.place(kept, *key), campaign.scan_of_job[kept],
                 campaign.scan_of_job[job], describe(all[job])));
         }
     }
@@ -84,10 +83,10 @@ void unite_scans(Campaign& campaign) {
     campaign.scan_of_job = std::move(scan_of_job);
 }
 
-void add_origins(const YamlNode& keys, Campaign& campaign) {
-    auto& origins = campaign.origins_by_scan.emplace_back();
+void add_places(const YamlNode& keys, Campaign& campaign) {
+    auto& places = campaign.places_by_scan.emplace_back();
     for (const Entry& entry : keys.entries) {
-        origins[folded(entry.key)] = fmt::format("{}: {}", entry.line, source_of(entry).quoted());
+        places[folded(entry.key)] = fmt::format("{}: {}", entry.line, source_of(entry).quoted());
     }
 }
 
@@ -110,11 +109,11 @@ void fill_from_text(Campaign& campaign) {
     const Settings settings = read_settings(*document, warnings);
     refuse_too_many_jobs(settings.scans);
 
-    add_origins(*document, campaign);
+    add_places(*document, campaign);
     for (const Scan& scan : settings.scans) {
         std::ranges::move(expand(scan, warnings), std::back_inserter(campaign.jobs));
-        campaign.scan_of_job.resize(campaign.jobs.size(), campaign.origins_by_scan.size());
-        add_origins(*scan.node, campaign);
+        campaign.scan_of_job.resize(campaign.jobs.size(), campaign.places_by_scan.size());
+        add_places(*scan.node, campaign);
     }
     unite_scans(campaign);
     add_warnings(warnings, campaign);
@@ -127,10 +126,10 @@ void fill_from_text(Campaign& campaign) {
 
 }  // namespace
 
-std::string Campaign::origin(std::size_t job, std::string_view key) const {
+std::string Campaign::place(std::size_t job, std::string_view key) const {
     for (const int scan : {scan_of_job.at(job), 0}) {
-        const auto& origins = origins_by_scan.at(scan);
-        if (const auto found = origins.find(folded(key)); found != origins.end()) {
+        const auto& places = places_by_scan.at(scan);
+        if (const auto found = places.find(folded(key)); found != places.end()) {
             return fmt::format("{}:{}", name, found->second);
         }
     }

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <string_view>
 
-#include "campaign/document.hpp"
+#include "campaign/line_error.hpp"
 
 namespace annni::input {
 

@@ -7,6 +7,7 @@
 #include <map>
 #include <ostream>
 
+#include "annni/support/text.hpp"
 #include "annni/updates/algorithms.hpp"
 
 namespace annni {
@@ -89,10 +90,6 @@ class JobTable {
     Footnotes ladders_{"ladder"};
 };
 
-std::string counted(std::int64_t count, std::string_view noun) {
-    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 }  // namespace
 
 void list_jobs(std::ostream& out, std::span<const Job> jobs) {
@@ -130,8 +127,8 @@ void list_jobs(std::ostream& out, std::span<const Job> jobs) {
         print(table.row(job));
     }
     out << fmt::format("\n{}{} at {}, with {} in all.\n", table.footnotes(),
-                       counted(std::ssize(jobs), "job"), counted(points, "point"),
-                       counted(samples, "sample"));
+                       count_of(std::ssize(jobs), "job"), count_of(points, "point"),
+                       count_of(samples, "sample"));
 }
 
 }  // namespace annni

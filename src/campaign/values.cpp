@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "annni/support/durations.hpp"
+#include "annni/support/lists.hpp"
 #include "annni/support/numbers.hpp"
 #include "annni/support/text.hpp"
 
@@ -187,8 +189,7 @@ GivenList<std::int64_t> ValueReader::integers(const Entry& entry, Bounds<std::in
             continue;
         }
         for (const double value : range(source, 1)) {
-            // Beyond 2^53, neighbouring whole numbers share one double.
-            if (value != std::round(value) || std::abs(value) >= 0x1p53) {
+            if (value != std::round(value) || std::abs(value) >= exact_integers) {
                 throw source.refusal(fmt::format(
                     "includes {}, which is not an exact whole number; change the range", value));
             }

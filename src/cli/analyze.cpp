@@ -19,7 +19,7 @@ void add_analyze(CLI::App& app) {
     command->add_option("--out", options->folder, "The folder for the tables")
         ->type_name("DIR")
         ->required();
-    command->footer("Example:\n  annni analyze results/critical.h5 --out results/critical");
+    command->footer("Example:\n  annni analyze results/quickstart.h5 --out results/quickstart");
     command->callback([options] {
         const Collection collection({options->archives.begin(), options->archives.end()});
         std::cout << analyze(collection, options->folder).summary;

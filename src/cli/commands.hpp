@@ -8,20 +8,13 @@ namespace annni::cli {
 
 // Each adds its subcommand, whose callback does the work and throws if it fails.
 
-// Campaigns
 void add_plan(CLI::App& app);
-
-// Archives
 void add_run(CLI::App& app);
 void add_status(CLI::App& app);
 void add_merge(CLI::App& app);
-
-// Results
 void add_analyze(CLI::App& app);
 void add_tau(CLI::App& app);
 void add_export(CLI::App& app);
-
-// Exact solutions
 void add_exact(CLI::App& app);
 
 }  // namespace annni::cli

@@ -17,25 +17,18 @@ enum ExitStatus { done = 0, failed = 1, bad_input = 2, stopped = 75 };
 ExitStatus dispatch(int argc, char** argv) {
     CLI::App app("Monte Carlo studies of the ANNNI model.", "annni");
     app.require_subcommand(1);
+    app.footer(
+        "Example:\n"
+        "  annni run inputs/quickstart.yaml\n"
+        "  annni analyze results/quickstart.h5 --out results/quickstart");
     app.set_version_flag("--version",
                          fmt::format("annni {}\ncommit {}\nbuild {}", annni::program_version(),
                                      annni::program_commit(), annni::build_description()));
-
-    // Campaigns
-    annni::cli::add_plan(app);
-
-    // Archives
-    annni::cli::add_run(app);
-    annni::cli::add_status(app);
-    annni::cli::add_merge(app);
-
-    // Results
-    annni::cli::add_analyze(app);
-    annni::cli::add_tau(app);
-    annni::cli::add_export(app);
-
-    // Exact solutions
-    annni::cli::add_exact(app);
+    using namespace annni::cli;
+    for (const auto add :
+         {add_plan, add_run, add_status, add_merge, add_analyze, add_tau, add_export, add_exact}) {
+        add(app);
+    }
 
     if (const char* target = std::getenv("ANNNI_SIMD")) {
         annni::use_simd_target(target);
@@ -51,6 +44,11 @@ ExitStatus dispatch(int argc, char** argv) {
     return done;
 }
 
+ExitStatus report(const std::exception& error, ExitStatus status) {
+    std::cerr << "annni: " << error.what() << '\n';
+    return status;
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -59,13 +57,10 @@ int main(int argc, char** argv) {
     try {
         return dispatch(argc, argv);
     } catch (const annni::Stopped& stop) {
-        std::cerr << "annni: " << stop.what() << '\n';
-        return stopped;
+        return report(stop, stopped);
     } catch (const annni::InputError& error) {
-        std::cerr << "annni: " << error.what() << '\n';
-        return bad_input;
+        return report(error, bad_input);
     } catch (const std::exception& error) {
-        std::cerr << "annni: " << error.what() << '\n';
-        return failed;
+        return report(error, failed);
     }
 }

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "annni/archive/collection.hpp"
+#include "annni/support/text.hpp"
 #include "cli/commands.hpp"
 
 namespace annni::cli {
@@ -24,8 +25,8 @@ void merge_archives(const MergeOptions& options) {
     for (std::size_t job = 0; job < jobs; ++job) {
         finished += collection.summary(job).phase == Phase::finished ? 1 : 0;
     }
-    std::cerr << fmt::format("annni: wrote {}, with {} of {} jobs finished\n", options.out,
-                             finished, jobs);
+    std::cerr << fmt::format("annni: wrote {}, with {} of {} finished\n", options.out, finished,
+                             count_of(std::ssize(collection.jobs()), "job"));
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 #include "annni/archive/size.hpp"
 #include "annni/campaign/campaign.hpp"
 #include "annni/campaign/listing.hpp"
-#include "annni/support/numbers.hpp"
+#include "annni/support/text.hpp"
 #include "cli/commands.hpp"
 
 namespace annni::cli {

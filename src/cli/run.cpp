@@ -6,8 +6,8 @@
 #include <memory>
 
 #include "annni/campaign/campaign.hpp"
+#include "annni/support/durations.hpp"
 #include "annni/support/error.hpp"
-#include "annni/support/numbers.hpp"
 #include "annni/support/simd.hpp"
 #include "cli/commands.hpp"
 
@@ -58,7 +58,7 @@ void add_run(CLI::App& app) {
                       "Only print the archive's path, for a script");
     command->footer(fmt::format(
         "Exit status 75 means stopped early, by the time limit, the end of a SLURM job, SIGUSR1,\n"
-        "SIGTERM or SIGINT, with everything saved; the same command continues.\n\n"
+        "SIGTERM, SIGINT or SIGHUP, with everything saved; the same command continues.\n\n"
         "Environment (neither changes any result):\n"
         "  OMP_NUM_THREADS  threads of each rank\n"
         "  ANNNI_SIMD       one of this processor's targets: {}\n\n"

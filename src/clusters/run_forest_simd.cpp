@@ -170,20 +170,32 @@ class BandLabeller {
     Pair pairs_[capacity];
 };
 
-void label_band(const Bonds& bonds, RunForest& forest, int band) {
-    BandLabeller(bonds, forest, band).label();
-}
-
-void number_runs(const Bonds& bonds, RunForest& forest) {
-    const std::span<Word> starts = forest.starts.words();
-    std::ranges::transform(bonds.x.words(), starts.begin(), [](Word x) { return ~x | 1; });
+/// Returns the band's number of runs.
+Run find_starts(const Bonds& bonds, RunForest& forest, int band) {
+    const int first = forest.band_rows[band];
+    const int count = forest.band_rows[band + 1] - first;
+    const std::span<Word> starts = forest.starts.rows(first, count);
+    std::ranges::transform(bonds.x.rows(first, count), starts.begin(),
+                           [](Word x) { return ~x | 1; });
     forest.starts.trim(starts);
     Run runs = 0;
-    for (std::size_t word = 0; word < starts.size(); ++word) {
-        forest.first_run[word] = runs;
-        runs += std::popcount(starts[word]);
+    for (const Word word : starts) {
+        runs += std::popcount(word);
     }
-    forest.first_run.back() = runs;
+    return runs;
+}
+
+/// Only the band's first word, and the next band's, have their first_run yet.
+void label_band(const Bonds& bonds, RunForest& forest, int band) {
+    const int row_words = forest.starts.row_words();
+    const int first = forest.band_rows[band] * row_words;
+    const int last = forest.band_rows[band + 1] * row_words - 1;
+    Run runs = forest.first_run[first];
+    for (int word = first; word < last; ++word) {
+        runs += std::popcount(forest.starts.words()[word]);
+        forest.first_run[word + 1] = runs;
+    }
+    BandLabeller(bonds, forest, band).label();
 }
 
 /// Calls visit(from, to) for the pairs of runs that `bonds` join between two stretches of rows.
@@ -201,33 +213,34 @@ HWY_INLINE void for_each_link(const RunForest& forest, const BitField& bonds, in
     }
 }
 
-/// Joins the bands to each other, and lists the bonds around the torus.
-void link_bands(const Bonds& bonds, RunForest& forest) {
+/// Finds the bonds that leave a band, as links between the roots of the bands' own clusters.
+void find_borders(const Bonds& bonds, const RunForest& forest, int band, Borders& borders) {
     const Shape shape = bonds.shape();
-    forest.rerooted.clear();
-    forest.seams.clear();
-    for (int band = 0; band < forest.bands(); ++band) {
-        const int first = forest.band_rows[band];
-        for (int axis = 1; axis < shape.dimension(); ++axis) {
-            const BitField& field = bonds.off_axis(axis);
-            const auto link_rows = [&](int row, int below, int count) HWY_ATTR {
-                if (below > row) {
-                    for_each_link(forest, field, row, below, count, [&](Run from, Run to) {
-                        forest.seams.push_back({from, to, axis});
-                    });
-                } else {
-                    for_each_link(forest, field, row, below, std::min(count, first - below),
-                                  [&](Run from, Run to) { forest.join(from, to); });
-                }
-            };
-            for_rows_and_lower_neighbours(shape, axis, first, forest.band_rows[band + 1],
-                                          link_rows);
+    const int first = forest.band_rows[band];
+    const int end = forest.band_rows[band + 1];
+    const auto add = [&](std::vector<SeamLink>& links, Run from, Run to, int axis) HWY_ATTR {
+        const SeamLink link{forest.root(from), forest.root(to), axis};
+        if (links.empty() || links.back() != link) {
+            links.push_back(link);
         }
+    };
+    borders.inner.clear();
+    borders.seams.clear();
+    for (int axis = 1; axis < shape.dimension(); ++axis) {
+        for_rows_and_lower_neighbours(
+            shape, axis, first, end, [&](int row, int below, int count) HWY_ATTR {
+                const bool wraps = below > row;
+                for_each_link(forest, bonds.off_axis(axis), row, below,
+                              wraps ? count : std::min(count, first - below),
+                              [&](Run from, Run to) HWY_ATTR {
+                                  add(wraps ? borders.seams : borders.inner, from, to, axis);
+                              });
+            });
     }
-    for (int row = 0; row < shape.rows(); ++row) {
+    for (int row = first; row < end; ++row) {
         const auto link_if = [&](bool joined, int from, int to) HWY_ATTR {
             if (joined) {
-                forest.seams.push_back({forest.run_at(from, row), forest.run_at(to, row), 0});
+                add(borders.seams, forest.run_at(from, row), forest.run_at(to, row), 0);
             }
         };
         link_if(bonds.x.get(0, row), 0, shape.lx - 1);
@@ -242,9 +255,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace annni {
 
-HWY_EXPORT(number_runs);
+HWY_EXPORT(find_starts);
 HWY_EXPORT(label_band);
-HWY_EXPORT(link_bands);
+HWY_EXPORT(find_borders);
 
 RunForest::RunForest(Shape shape)
     : starts(shape),
@@ -261,11 +274,31 @@ void RunForest::label(const Bonds& bonds, int threads) {
     for (int band = 0; band <= count; ++band) {
         band_rows[band] = share_begin(rows, band, count);
     }
-    HWY_DYNAMIC_DISPATCH(number_runs)(bonds, *this);
+    const auto first_run_of = [&](int band) -> Run& {
+        return first_run[band_rows[band] * starts.row_words()];
+    };
+    parallel_for(count, threads, [&](int band) {
+        first_run_of(band + 1) = HWY_DYNAMIC_DISPATCH(find_starts)(bonds, *this, band);
+    });
+    for (int band = 1; band < count; ++band) {
+        first_run_of(band + 1) += first_run_of(band);
+    }
     parallel_for(count, threads, [&](int band) {
         HWY_DYNAMIC_DISPATCH(label_band)(bonds, *this, band);
     });
-    HWY_DYNAMIC_DISPATCH(link_bands)(bonds, *this);
+
+    borders.resize(count);
+    parallel_for(count, threads, [&](int band) {
+        HWY_DYNAMIC_DISPATCH(find_borders)(bonds, *this, band, borders[band]);
+    });
+    rerooted.clear();
+    seams.clear();
+    for (const Borders& band : borders) {
+        for (const SeamLink& link : band.inner) {
+            join(link.from, link.to);
+        }
+        seams.insert(seams.end(), band.seams.begin(), band.seams.end());
+    }
 }
 
 void RunForest::join(Run a, Run b) {

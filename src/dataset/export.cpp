@@ -90,9 +90,10 @@ std::string portable_stem(const std::string& input_name) {
 }
 
 /// An input that changed between runs keeps each of its versions: scan.yaml, scan-2.yaml, ...
-std::vector<Run> write_inputs(const std::vector<Origin>& origins, const DatasetFolder& folder) {
+std::vector<RunRecord> write_inputs(const std::vector<Origin>& origins,
+                                    const DatasetFolder& folder) {
     std::map<std::string, std::string_view> texts;
-    std::vector<Run> runs;
+    std::vector<RunRecord> runs;
     for (const Origin& origin : origins) {
         const std::string stem = portable_stem(origin.input_name);
         std::string file = fmt::format("inputs/{}.yaml", stem);

@@ -1,3 +1,5 @@
+#include "dataset/fingerprints.hpp"
+
 #include <fmt/format.h>
 #include <openssl/evp.h>
 
@@ -5,8 +7,7 @@
 #include <fstream>
 #include <memory>
 #include <stdexcept>
-
-#include "dataset/contents.hpp"
+#include <vector>
 
 namespace annni::dataset {
 namespace {

@@ -37,6 +37,14 @@ To check the files, and to compute the tables again with the program `annni`:
     annni analyze samples.h5 --out ../tables
 )";
 
+constexpr std::string_view tables_introduction = R"(
+## Tables
+
+All are UTF-8, with a header, commas and decimal points. An empty field does not apply or could not be
+estimated. A column without a unit is a pure number or text. A table with no rows does not apply to
+these jobs.
+)";
+
 /// Shows any text as it is, even inside a table.
 std::string as_markdown(std::string_view text) {
     std::string escaped;
@@ -88,11 +96,7 @@ std::string flagged_section(const Contents& contents) {
 }
 
 std::string definitions_section() {
-    std::string text =
-        "\n## Tables\n\nAll are UTF-8, with a header, commas and decimal points. An empty field "
-        "does "
-        "not apply or could not be\nestimated. A column without a unit is a pure number or text. A "
-        "table with no rows does not apply to these jobs.\n";
+    std::string text(tables_introduction);
     for (const Table& table : analysis_tables()) {
         text +=
             fmt::format("\n### `{}.csv`\n\n{}.\n\n| column | unit | definition |\n|---|---|---|\n",

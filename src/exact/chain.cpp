@@ -112,8 +112,7 @@ class InfiniteChain {
         return recursion;
     }
 
-    /// Follows the sites r − 1 and r: their b, and which of them the bonds so far connect to site
-    /// 0.
+    /// Follows the sites r − 1 and r: their b, and which of them are connected to site 0 so far.
     Recursion<6> connection(ChainBonds rule) const {
         constexpr int both = 0;
         constexpr int first = 2;

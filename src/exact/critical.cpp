@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <span>
 #include <stdexcept>
 
 #include "annni/support/error.hpp"
 #include "exact/extrapolation.hpp"
+#include "exact/interface.hpp"
 #include "exact/roots.hpp"
 #include "exact/strip_solver.hpp"
 

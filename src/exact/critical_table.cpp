@@ -7,7 +7,7 @@
 #include <span>
 
 #include "annni/support/error.hpp"
-#include "exact/roots.hpp"
+#include "exact/interface.hpp"
 
 namespace annni {
 namespace {

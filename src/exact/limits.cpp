@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "annni/support/error.hpp"
-#include "annni/support/memory.hpp"
-#include "annni/support/numbers.hpp"
+#include "annni/support/machine.hpp"
+#include "annni/support/text.hpp"
 
 namespace annni {
 

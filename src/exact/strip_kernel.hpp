@@ -4,8 +4,7 @@
 
 namespace annni {
 
-/// The sites of the lowest bits share a cache line and a SIMD vector, so the kernel leaves them
-/// out.
+/// The kernel leaves out the sites of the lowest bits, which share a cache line and a SIMD vector.
 inline constexpr int line_sites = 3;
 inline constexpr int most_sites_per_pass = 3;
 

@@ -101,8 +101,7 @@ void StripMatrix::expand_and_couple(std::size_t chunk) {
     const std::size_t block = std::min(states, states_of(block_sites));
     const std::size_t leaf = std::min(states, states_of(leaf_sites));
 
-    // One pass for the sites from `site` on, over as many amplitudes as lie in [first, first +
-    // count).
+    // One pass for the sites from `site` on, over `count` amplitudes from `first`.
     const auto pass = [&](int site, std::size_t first, std::size_t count) {
         if (const int sites = std::min(most_sites_per_pass, chunk_sites_ - site); sites > 0) {
             couple_sites(v, site, sites, first >> sites, (first + count) >> sites, t_);

@@ -7,9 +7,11 @@
 #include <cstdlib>
 #include <filesystem>
 #include <iostream>
+#include <utility>
 
-#include "annni/support/numbers.hpp"
-#include "farm/post.hpp"
+#include "annni/support/durations.hpp"
+#include "annni/support/text.hpp"
+#include "farm/launcher.hpp"
 
 namespace annni {
 namespace {
@@ -79,10 +81,6 @@ void Console::show_progress(double fraction, long finished_jobs, long jobs,
         progress_interval_ = std::min(1.5 * progress_interval_, longest_log_interval);
     }
     last_progress_ = Clock::now();
-}
-
-std::string count_of(long number, const std::string& noun) {
-    return fmt::format("{} {}{}", number, noun, number == 1 ? "" : "s");
 }
 
 }  // namespace annni

@@ -33,7 +33,4 @@ class Console {
     Seconds progress_interval_;
 };
 
-/// "1 job", "2 jobs".
-std::string count_of(long number, const std::string& noun);
-
 }  // namespace annni

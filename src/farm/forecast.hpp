@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "archive/prepare.hpp"
+#include "archive/unit_progress.hpp"
 
 namespace annni {
 

@@ -11,7 +11,7 @@
 namespace annni {
 
 /// How a run ended.
-struct Outcome {
+struct RunOutcome {
     long jobs = 0;
     long finished_jobs = 0;
     long failed_jobs = 0;
@@ -32,7 +32,7 @@ class Master {
 
     /// Answers all reports that have come. False if there were none.
     bool step();
-    const Outcome& outcome() const { return outcome_; }
+    const RunOutcome& outcome() const { return outcome_; }
 
   private:
     void handle(int rank, const Report& report);
@@ -54,7 +54,7 @@ class Master {
     int ranks_yet_to_ask_;
     int ranks_at_work_;
     bool progressed_ = false;
-    Outcome outcome_;
+    RunOutcome outcome_;
 };
 
 }  // namespace annni

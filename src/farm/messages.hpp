@@ -28,8 +28,7 @@ struct News {
 
 /// From a worker to the master.
 struct Report {
-    /// The units that it asks for, and its threads that have none. It asks again only after a
-    /// reply.
+    /// The units that it asks for, and its threads that have none. One request waits at a time.
     int wanted = 0;
     int idle_threads = 0;
     std::vector<News> news;

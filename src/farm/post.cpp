@@ -1,8 +1,5 @@
 #include "farm/post.hpp"
 
-#include <fmt/format.h>
-#include <unistd.h>
-
 #include <boost/mpi/collectives/all_gather.hpp>
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/environment.hpp>
@@ -10,13 +7,13 @@
 #include <boost/serialization/vector.hpp>
 #include <cstdlib>
 #include <deque>
-#include <filesystem>
 #include <iostream>
 #include <list>
 #include <thread>
 #include <tuple>
 
 #include "archive/hdf5.hpp"
+#include "farm/launcher.hpp"
 
 #ifdef __SANITIZE_ADDRESS__
 /// OpenMPI leaks from plug-ins that it has unloaded by the time of the check, so no list of
@@ -61,32 +58,6 @@ constexpr int tag_of = std::is_same_v<Message, Briefing> ? 1
                        : std::is_same_v<Message, Report> ? 2
                                                          : 3;
 
-bool started_by_a_launcher() {
-    return started_by_mpirun() || std::getenv("PMIX_RANK") != nullptr ||
-           std::getenv("PMI_RANK") != nullptr;
-}
-
-/// Defaults for OpenMPI, which the user's own settings override.
-void configure_open_mpi() {
-    // Nothing here uses a shared file pointer, whose files a kill would leave behind.
-    // OpenMPI insists on one plug-in for it, but passes over one of negative priority.
-    setenv("OMPI_MCA_sharedfp", "sm", 0);
-    setenv("OMPI_MCA_sharedfp_sm_priority", "-1", 0);
-    if (!started_by_a_launcher()) {
-        // One process needs no helper daemon (which needs ssh), and no search for networks.
-        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-        setenv("OMPI_MCA_pml", "ob1", 0);
-        setenv("OMPI_MCA_btl", "self", 0);
-        // Or all such processes share one scratch folder, which the first to end removes.
-        std::error_code unusable;
-        const std::filesystem::path scratch = std::filesystem::temp_directory_path(unusable) /
-                                              fmt::format("annni.{}.{}", getuid(), getpid());
-        if (!unusable) {
-            setenv("OMPI_MCA_orte_top_session_dir", scratch.c_str(), 0);
-        }
-    }
-}
-
 }  // namespace
 
 struct Post::Mpi {
@@ -100,14 +71,22 @@ Post::Post() {
     configure_open_mpi();
     hdf5::initialise();
     mpi_ = std::make_unique<Mpi>();
-    // Under srun, OpenMPI 4.1 can let a rank out of MPI_Init so early that its first message over
-    // TCP crashes a rank that is still inside. No message can guard against that, so all wait.
-    if (ranks() > 1 && !started_by_mpirun()) {
+    // No message can ask them, so only a pause can make a crash unlikely.
+    if (ranks() > 1 && others_may_still_be_starting()) {
         std::this_thread::sleep_for(std::chrono::milliseconds(300));
     }
 }
 
-Post::~Post() = default;
+Post::~Post() {
+    // Over TCP, MPI reads a message from our copy only once it has a connection. So the copies have
+    // to live until each rank has had all that it waits for.
+    MPI_Request all_have_ended = MPI_REQUEST_NULL;
+    MPI_Ibarrier(mpi_->world, &all_have_ended);
+    int ended = 0;
+    while (MPI_Test(&all_have_ended, &ended, MPI_STATUS_IGNORE) == MPI_SUCCESS && ended == 0) {
+        rest();
+    }
+}
 
 int Post::rank() const {
     return mpi_->world.rank();
@@ -172,10 +151,6 @@ void Post::abort(const std::string& message) const {
         mpi_->world.abort(1);
     }
     std::_Exit(1);
-}
-
-bool started_by_mpirun() {
-    return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr;
 }
 
 void rest() {

@@ -18,6 +18,7 @@ class Post {
     Post();
     Post(const Post&) = delete;
     Post& operator=(const Post&) = delete;
+    /// Waits for all ranks.
     ~Post();
 
     int rank() const;
@@ -41,9 +42,6 @@ class Post {
     struct Mpi;
     std::unique_ptr<Mpi> mpi_;
 };
-
-/// Whether mpirun started this process.
-bool started_by_mpirun();
 
 /// What a rank does between looks for a message, while it has nothing to compute.
 void rest();

@@ -3,22 +3,20 @@
 #include <fmt/format.h>
 #include <omp.h>
 #include <sched.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
 #include <numeric>
 
 #include "annni/support/checksum.hpp"
-#include "annni/support/memory.hpp"
+#include "annni/support/machine.hpp"
+#include "annni/support/text.hpp"
 
 namespace annni {
 namespace {
 
 std::uint64_t host_key() {
-    std::array<char, 256> name{};
-    gethostname(name.data(), name.size() - 1);
+    const std::string name = host_name();
     return checksum(std::as_bytes(std::span(name)));
 }
 
@@ -42,14 +40,16 @@ Resources share_machine(const Post& post, const Notify& notify) {
                                                                   : std::max(1, cores / sharers);
     if (threads > 1 && threads * sharers > cores) {
         notify(fmt::format(
-            "{} threads have only {} core{} between them; lower OMP_NUM_THREADS, or give each rank "
+            "{} threads have only {} between them; lower OMP_NUM_THREADS, or give each rank "
             "more cores (srun -c N, mpirun --bind-to none or --map-by slot:PE=N)",
-            threads * sharers, cores, cores == 1 ? "" : "s"));
+            threads * sharers, count_of(cores, "core")));
     }
     const std::vector<std::uint64_t> all = post.from_all(threads);
+    const int ranks_here = ranks_sharing(post, host_key());
     return {.threads = threads,
-            .memory_bytes = usable_memory() / ranks_sharing(post, host_key()),
-            .all_threads = static_cast<int>(std::reduce(all.begin(), all.end()))};
+            .memory_bytes = usable_memory() / ranks_here,
+            .all_threads = static_cast<int>(std::reduce(all.begin(), all.end())),
+            .on_several_machines = ranks_here < post.ranks()};
 }
 
 }  // namespace annni

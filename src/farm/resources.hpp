@@ -1,6 +1,6 @@
 #pragma once
 
-#include "archive/prepare.hpp"
+#include "archive/callbacks.hpp"
 #include "farm/post.hpp"
 
 namespace annni {
@@ -11,6 +11,7 @@ struct Resources {
     double memory_bytes = 0;
     /// Of all ranks together.
     int all_threads = 1;
+    bool on_several_machines = false;
 };
 
 /// Collective. Without OMP_NUM_THREADS, ranks that may use the same cores divide them.

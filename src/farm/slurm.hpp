@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "annni/support/units.hpp"
-#include "archive/prepare.hpp"
+#include "archive/callbacks.hpp"
 
 namespace annni {
 

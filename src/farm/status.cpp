@@ -7,10 +7,11 @@
 
 #include "annni/archive/collection.hpp"
 #include "annni/simulation/cost.hpp"
-#include "annni/support/numbers.hpp"
+#include "annni/support/durations.hpp"
+#include "annni/support/error.hpp"
+#include "annni/support/text.hpp"
 #include "archive/lock.hpp"
 #include "archive/units.hpp"
-#include "farm/console.hpp"
 #include "farm/forecast.hpp"
 
 namespace annni {
@@ -76,6 +77,15 @@ std::string outlook(const Forecast& forecast, const std::optional<LiveRun>& run)
         run ? fmt::format("running as process {} on {}", run->process, run->host) : "not running");
 }
 
+Seconds guess_for(const std::vector<Job>& unit, const std::filesystem::path& archive) {
+    try {
+        return guess_duration(unit);
+    } catch (const InputError& error) {
+        throw InputError(fmt::format("{}: {}; use the annni that wrote this archive",
+                                     archive.string(), error.what()));
+    }
+}
+
 }  // namespace
 
 void write_status(std::ostream& out, const std::filesystem::path& archive) {
@@ -96,7 +106,7 @@ void write_status(std::ostream& out, const std::filesystem::path& archive) {
         finished_jobs += finished ? 1 : 0;
         if (const std::vector<Job> unit = unit_begun_by(jobs[job]); !unit.empty()) {
             units.push_back({.kind = new_point ? units.size() : units.back().kind,
-                             .guess = guess_duration(unit),
+                             .guess = guess_for(unit, archive),
                              .elapsed = summary.elapsed,
                              .fraction_done = summary.fraction_done,
                              .finished = finished});

@@ -13,8 +13,7 @@
 namespace annni {
 
 /// The units that one rank has been given: it loads them, runs them in slices and stores them.
-/// A unit that fails goes into the report. What is thrown is a fault of the rank, such as a full
-/// disk.
+/// A unit that fails goes into the report. What is thrown is a fault of the rank, like a full disk.
 class Workload {
   public:
     Workload(ArchiveWriter& writer, Resources resources, Seconds checkpoint_every, Report& report);

@@ -58,7 +58,7 @@ class WideGenerator {
             undecided = without(undecided, next());
         };
         int place = 0;
-#pragma GCC unroll 3
+#pragma GCC unroll 1  // unrolled, it runs out of registers
         for (; place < unchecked_tosses; ++place) {
             toss(place);
         }

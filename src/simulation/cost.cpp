@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "annni/clusters/bond_probabilities.hpp"
 #include "annni/simulation/results.hpp"
 #include "simulation/identity.hpp"
 #include "simulation/ladder.hpp"
@@ -13,7 +14,9 @@ Seconds guess_duration(std::span<const Job> jobs) {
     const Job& job = jobs[0];
     const UpdateKind& kind = kind_of(job);
     const Schedule& schedule = job.schedule;
-    const double tau = 2 * std::pow(job.point.shape.lx, kind.z) *
+    // Beyond the disorder line, the clusters of triple fill the lattice and flip little else.
+    const bool jammed = kind.name == "triple" && !below_disorder_line(job.point.model());
+    const double tau = 2 * std::pow(job.point.shape.lx, jammed ? 1.5 : kind.z) *
                        std::exp(5 * std::clamp(job.point.kappa, 0.0, 0.5));
     const auto sweeps = [&](Length length) {
         return length.unit == Length::Unit::tau

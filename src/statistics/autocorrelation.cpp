@@ -5,27 +5,24 @@
 #include <functional>
 #include <numeric>
 
+#include "statistics/lagged_products.hpp"
+
 namespace annni {
 namespace {
 
-constexpr int band = 16;
 constexpr double window_in_tau = 8;
 
 /// Adds Σ x[i] x[i + first_lag + j] over begin ≤ i < end to sums[j], as far as x reaches.
 void add_lagged_products(std::span<const double> x, std::int64_t begin, std::int64_t end,
                          int first_lag, std::span<double> sums, std::span<double> pairs) {
     const std::int64_t reach = std::ssize(x) - first_lag;
+    // Up to here, every lag of the band has a partner.
+    const std::int64_t whole = std::clamp(reach - band + 1, begin, end);
     std::array<double, band> sum{};
-    std::int64_t i = begin;
-    for (; i < std::min(end, reach - band + 1); ++i) {
-        const double* partners = &x[i + first_lag];
-        // Each lag has a lane of its own, so the width of the vectors cannot change a bit.
-#pragma omp simd
-        for (int j = 0; j < band; ++j) {
-            sum[j] += x[i] * partners[j];
-        }
+    if (whole > begin) {
+        sum = lagged_products(&x[begin], &x[begin + first_lag], whole - begin);
     }
-    for (; i < end; ++i) {
+    for (std::int64_t i = whole; i < end; ++i) {
         for (int j = 0; j < reach - i; ++j) {
             sum[j] += x[i] * x[i + first_lag + j];
         }

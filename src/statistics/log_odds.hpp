@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "annni/statistics/jackknife.hpp"
 #include "annni/statistics/scaling_form.hpp"
 
 namespace annni {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "annni/statistics/jackknife.hpp"
 #include "annni/statistics/significance.hpp"
 
 namespace annni {

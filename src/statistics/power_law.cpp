@@ -36,17 +36,14 @@ PowerLaw fit_all_sizes(std::span<const AtSize> data) {
     return {.exponent = {slope, 1 / std::sqrt(xx)},
             .prefactor = std::exp(mean_y - slope * mean_x) *
                          Estimate{1, std::sqrt(1 / weight + mean_x * mean_x / xx)},
-            .smallest_size = data.front().size,
-            .largest_size = data.back().size,
-            .chi2_dof = chi2_per_degree(chi2, degrees),
-            .acceptable = acceptable_fit(chi2, degrees)};
+            .range = {data.front().size, data.back().size, chi2, degrees}};
 }
 
 }  // namespace
 
 PowerLaw fit_power_law(std::span<const AtSize> data) {
     const PowerLaw fit = fit_all_sizes(data);
-    return fit.acceptable || data.size() <= 3 ? fit : fit_power_law(data.subspan(1));
+    return fit.range.acceptable() || data.size() <= 3 ? fit : fit_power_law(data.subspan(1));
 }
 
 Estimate local_exponent(AtSize smaller, AtSize larger) {

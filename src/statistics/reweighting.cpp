@@ -12,6 +12,13 @@ using Eigen::ArrayXd;
 /// A term this far below the largest, in its logarithm, changes no sum.
 constexpr double negligible_log = -50;
 
+/// The energy that is equally many deviations from both means, and so about as likely in both runs.
+double meeting_energy(Reweighting::Run one, Reweighting::Run other) {
+    const double deviations = one.energy_deviation + other.energy_deviation;
+    return std::lerp(one.mean_energy, other.mean_energy,
+                     deviations > 0 ? one.energy_deviation / deviations : 0.5);
+}
+
 /// With f a run's β F, a bin's number of states is its count divided by Σ n exp(f − βE) over the
 /// runs. The f that reproduce each run's n minimise a convex function, which Newton's method does
 /// in a few steps; the usual iteration takes thousands on a long scan.
@@ -20,11 +27,12 @@ class FreeEnergies {
     FreeEnergies(std::span<const Reweighting::Run> runs, std::span<const double> energies)
         : factors_(ArrayXd::Ones(std::ssize(runs))),
           terms_(std::ssize(runs), std::ssize(energies)) {
-        // The first guess integrates df/dβ = ⟨E⟩.
+        // The first guess makes exp(f − βE) of neighbours equal where they meet. It has to be
+        // close, since it decides which terms are negligible.
         std::vector<double> guess(runs.size());
         for (std::size_t i = 1; i < runs.size(); ++i) {
-            guess[i] = guess[i - 1] + (runs[i].beta - runs[i - 1].beta) *
-                                          (runs[i].mean_energy + runs[i - 1].mean_energy) / 2;
+            guess[i] = guess[i - 1] +
+                       (runs[i].beta - runs[i - 1].beta) * meeting_energy(runs[i - 1], runs[i]);
         }
         std::vector<double> logs(runs.size());
         for (int bin = 0; bin < std::ssize(energies); ++bin) {

@@ -31,7 +31,6 @@ struct FormFit {
     std::array<Estimate, term_count> estimates;
 
     bool needs(Term term) const { return estimates[term].exceeds(significant_errors); }
-    bool acceptable() const { return acceptable_fit(fit.chi2, fit.degrees_of_freedom); }
 };
 
 /// The fits of one choice of data.
@@ -142,14 +141,13 @@ std::optional<ScalingForm> FormFitter::result(std::span<const ScanDatum> all) co
     // errors.
     Corrections kept{.shift = full.needs(shift), .shape = full.needs(tilt) || full.needs(bend)};
     FormFit best = corrected(kept);
-    if (!best.acceptable()) {
+    if (!best.fit.acceptable()) {
         kept = {.shift = true, .shape = with_all.has_value()};
         best = full;
     }
     FormFit other = corrected({.shift = true, .shape = kept.shape});
     for (const double omega : {0.5, 0.75, 1.5, 2.0}) {
-        // ω depends on the clusters. Of the values that fit as well as 1, the most different
-        // counts.
+        // ω depends on the clusters. Of those that fit as well as 1, the most different counts.
         const FormFit trial = kept.shift ? corrected({true, kept.shape, omega}) : other;
         if (trial.fit.chi2 < best.fit.chi2 + 1 &&
             std::abs(trial.terms[t_c] - best.terms[t_c]) >
@@ -160,17 +158,15 @@ std::optional<ScalingForm> FormFitter::result(std::span<const ScanDatum> all) co
 
     ScalingForm form{.threshold = allowing_for(threshold(best), threshold(other)),
                      .nu = allowing_for(nu(best), nu(kept.shape ? other : full)),
-                     .smallest_size = data_.front()->size,
-                     .largest_size = data_.back()->size,
-                     .chi2_dof = chi2_per_degree(best.fit.chi2, best.fit.degrees_of_freedom),
-                     .acceptable = best.acceptable(),
+                     .range = {data_.front()->size, data_.back()->size, best.fit.chi2,
+                               best.fit.degrees_of_freedom},
                      .collapse = std::vector<ScalingForm::Collapse>(all.size())};
     for (std::size_t i = 0; i < data_.size(); ++i) {
         const double u = scaling_variable(best.terms, *data_[i], 0);
         const double odds = scaling_function(best.terms, u);
         form.collapse[data_[i] - all.data()] = {
             .used = true,
-            .scaled = u * unit_ * std::pow(form.largest_size, best.terms[y]),
+            .scaled = u * unit_ * std::pow(form.range.largest_size, best.terms[y]),
             .corrected = from_log_odds(odds + odds_[0][i] - best.fit.values[i]),
             .fit = from_log_odds(odds)};
     }
@@ -201,10 +197,11 @@ std::optional<ScalingForm> fit_scaling_form(std::span<const ScanDatum> data,
                 usable_sizes(on_slope(data, critical.probability, reach), smallest->size);
             std::optional<ScalingForm> form =
                 chosen.empty() ? std::nullopt : FormFitter(chosen, critical).result(data);
-            if (form && form->acceptable) {
+            if (form && form->range.acceptable()) {
                 return form;
             }
-            if (form && (!least_bad || form->chi2_dof < least_bad->chi2_dof)) {
+            if (form && (!least_bad ||
+                         form->range.chi2_per_degree() < least_bad->range.chi2_per_degree())) {
                 least_bad = std::move(form);
             }
         }

@@ -9,7 +9,6 @@
 #include <optional>
 
 #include "annni/support/error.hpp"
-#include "annni/support/numbers.hpp"
 #include "annni/support/text.hpp"
 
 namespace annni {

@@ -1,3 +1,5 @@
+#include "annni/support/durations.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>

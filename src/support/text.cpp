@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 namespace annni {
@@ -85,6 +86,22 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 
 std::string in_quotes(std::string_view text) {
     return '"' + printable(text) + '"';
+}
+
+std::string count_of(std::int64_t number, std::string_view noun) {
+    return fmt::format("{} {}{}", number, noun, number == 1 ? "" : "s");
+}
+
+std::string format_bytes(double bytes) {
+    constexpr std::array units = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
+    std::size_t unit = 0;
+    for (; bytes >= 1024 && unit + 1 < units.size(); ++unit) {
+        bytes /= 1024;
+    }
+    if (bytes >= 1024) {
+        return fmt::format("{:.2g} {}", bytes, units[unit]);
+    }
+    return fmt::format("{:.{}f} {}", bytes, unit > 0 && bytes < 100 ? 1 : 0, units[unit]);
 }
 
 std::string suggest(std::string_view word, std::span<const std::string> known) {

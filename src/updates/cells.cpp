@@ -20,7 +20,7 @@ int edge_class(Shape shape, int x, int y, int z) {
            15 * edge_class(z, shape.lz, 1);
 }
 
-Site ring_offset(int coordinate, int step, int side, int stride) {
+std::int32_t ring_offset(int coordinate, int step, int side, int stride) {
     return ((coordinate + step + side) % side - coordinate) * stride;
 }
 

@@ -20,7 +20,7 @@ class Cells {
 
     /// What to add to a site to reach its neighbours: the two axial next-nearest ones, then the two
     /// nearest along x, y and z.
-    using Offsets = std::array<Site, 8>;
+    using Offsets = std::array<std::int32_t, 8>;
     static constexpr int first_nearest = 2;
     static constexpr int neighbours(int dimension) { return first_nearest + 2 * dimension; }
 

@@ -8,7 +8,9 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <bit>
+#include <cstring>
 
 #include "annni/support/bits.hpp"
 
@@ -22,16 +24,17 @@ using Place = std::uint32_t;
 struct RingSite {
     Place place;
     int x;
-
-    HWY_INLINE int bit() const { return static_cast<int>(place % word_bits); }
 };
 
-/// The sites that a run of `tm` may take. Runs that stay within one word have a fast path.
+/// How far a stretch of a row reaches on either side of a site.
+struct Reach {
+    int forward;
+    int backward;
+};
+
+/// The sites that a run of `tm` may take.
 struct FreeSites {
     Word* words;
-    int lx;
-    /// No run is longer.
-    int longest;
 
     HWY_INLINE unsigned has(Place place) const {
         return (words[place / word_bits] >> (place % word_bits)) & 1;
@@ -39,60 +42,105 @@ struct FreeSites {
     HWY_INLINE void toggle(Place place) const {
         words[place / word_bits] ^= Word{1} << (place % word_bits);
     }
+};
+
+/// The whole row around a site. `step` is +1 or −1.
+class Ring {
+  public:
+    HWY_INLINE Ring(RingSite site, int lx) : site_(site), lx_(lx) {}
 
     /// For |by| ≤ L_x + 1.
-    HWY_INLINE Place along(RingSite site, int by) const {
-        int x = site.x + by;
-        while (x < 0 || x >= lx) {
-            x += x < 0 ? lx : -lx;
+    HWY_INLINE Place along(int by) const {
+        int x = site_.x + by;
+        while (x < 0 || x >= lx_) {
+            x += x < 0 ? lx_ : -lx_;
         }
-        return site.place - site.x + x;
+        return site_.place - site_.x + x;
     }
 
-    /// Whether the `count` sites that follow in direction `step` lie in the same word.
-    template <int step>
-    HWY_INLINE bool in_word(RingSite site, int count) const {
-        return step > 0 ? site.bit() + count < word_bits && site.x + count < lx
-                        : count <= site.bit();
-    }
-
-    /// How many free sites follow in a row.
-    template <int step>
-    HWY_INLINE int count_after(RingSite site) const {
-        const Word word = words[site.place / word_bits];
-        int count = step > 0 ? std::countr_one(word >> site.bit() >> 1)
-                             : std::countl_one(word << (word_bits - 1 - site.bit()) << 1);
-        if (HWY_UNLIKELY(!in_word<step>(site, count + 1))) {
-            while (count < longest && has(along(site, step * (count + 1))) != 0) {
-                ++count;
+    /// How many free sites follow in a row, up to `longest`.
+    HWY_INLINE int count(FreeSites sites, int step, int longest) const {
+        for (int count = 0; count < longest;) {
+            const Place place = along(step * (count + 1));
+            const int bit = static_cast<int>(place % word_bits);
+            const Word word = sites.words[place / word_bits];
+            const int to_row_end = static_cast<int>(site_.place - site_.x + lx_ - place);
+            const int room = step > 0 ? std::min(word_bits - bit, to_row_end) : bit + 1;
+            const int run = step > 0 ? std::countr_one(word >> bit)
+                                     : std::countl_one(word << (word_bits - 1 - bit));
+            count += run;
+            if (run < room) {
+                return std::min(count, longest);
             }
         }
-        return count;
-    }
-
-    template <int step>
-    HWY_INLINE void toggle_after(RingSite site, int count) const {
-        if (HWY_LIKELY(in_word<step>(site, count))) {
-            const Word run = (Word{1} << count) - 1;
-            words[site.place / word_bits] ^=
-                step > 0 ? run << site.bit() << 1 : run << (site.bit() - count);
-            return;
-        }
-        for (int i = 1; i <= count; ++i) {
-            toggle(along(site, step * i));
-        }
+        return longest;
     }
 
     /// Which of the two sites before a stretch (bits 0 and 1) and after it (2 and 3) are free.
-    HWY_INLINE unsigned around(RingSite site, int forward, int backward) const {
-        if (HWY_LIKELY(in_word<1>(site, forward + 2) && in_word<-1>(site, backward + 2))) {
-            const Word word = words[site.place / word_bits];
-            return ((word >> (site.bit() - backward - 2)) & 3) +
-                   4 * ((word >> (site.bit() + forward + 1)) & 3);
-        }
-        return has(along(site, -backward - 2)) + 2 * has(along(site, -backward - 1)) +
-               4 * has(along(site, forward + 1)) + 8 * has(along(site, forward + 2));
+    HWY_INLINE unsigned around(FreeSites sites, Reach stretch) const {
+        const auto [forward, backward] = stretch;
+        return sites.has(along(-backward - 2)) + 2 * sites.has(along(-backward - 1)) +
+               4 * sites.has(along(forward + 1)) + 8 * sites.has(along(forward + 2));
     }
+
+  private:
+    RingSite site_;
+    int lx_;
+};
+
+/// Does the work of a Ring with a few instructions, within 64 bits that have the site near their
+/// middle. A ring that fits one word is turned to bring it there.
+template <bool turned>
+class Window {
+  public:
+    static_assert(std::endian::native == std::endian::little);
+
+    /// A row has `row_places` bits, of which `lx` are sites.
+    HWY_INLINE Window(RingSite site, int lx, int row_places) {
+        const int first = turned ? 0 : std::clamp((site.x - 28) & ~7, 0, row_places - word_bits);
+        byte_ = (site.place - site.x + first) / 8;
+        end_ = std::min(word_bits, lx - first);
+        bit_ = turned ? lx / 2 : site.x - first;
+        turn_ = bit_ - site.x + (bit_ < site.x ? lx : 0);
+    }
+
+    /// Whether it shows the stretch, and two more sites at each end.
+    HWY_INLINE bool holds(Reach stretch) const {
+        return ((end_ - bit_ - stretch.forward - 3) | (bit_ - stretch.backward - 2)) >= 0;
+    }
+
+    HWY_INLINE Word read(FreeSites sites) const {
+        Word bits = 0;
+        std::memcpy(&bits, reinterpret_cast<char*>(sites.words) + byte_, sizeof(bits));
+        return turned ? (bits << turn_ | bits >> 1 >> (end_ - turn_ - 1)) & low_bits(end_) : bits;
+    }
+    HWY_INLINE void write(FreeSites sites, Word bits) const {
+        if (turned) {
+            bits = (bits >> turn_ | bits << 1 << (end_ - turn_ - 1)) & low_bits(end_);
+        }
+        std::memcpy(reinterpret_cast<char*>(sites.words) + byte_, &bits, sizeof(bits));
+    }
+
+    /// The free sites that follow in a row. That may be too few, unless holds() them.
+    HWY_INLINE Reach count(Word bits) const {
+        return {std::countr_one(bits >> bit_ >> 1),
+                std::countl_one(bits << (word_bits - 1 - bit_) << 1)};
+    }
+    /// All of the stretch but the site itself.
+    HWY_INLINE Word toggled(Word bits, Reach stretch) const {
+        const Word first = Word{1} << (bit_ - stretch.backward);
+        return bits ^ ((Word{2} << (bit_ + stretch.forward)) - first - (Word{1} << bit_));
+    }
+    HWY_INLINE unsigned around(Word bits, Reach stretch) const {
+        return ((bits >> (bit_ - stretch.backward - 2)) & 3) +
+               4 * ((bits >> (bit_ + stretch.forward + 1)) & 3);
+    }
+
+  private:
+    int bit_;
+    int end_;
+    int turn_;
+    std::size_t byte_;
 };
 
 }  // namespace annni::HWY_NAMESPACE

@@ -26,8 +26,11 @@ FlipDigits flip_digits(Model model, int dimension) {
                 result.levels = nearest + 1;
             }
             for (int place = 0; place < word_bits; ++place) {
-                result.changes[place][nearest] |=
-                    Threshold(flip).changes_at(place) ? sizeof(Plane) << axial : 0;
+                const int change = Threshold(flip).changes_at(place) ? 1 << axial : 0;
+                // Over the k within another count, these cancel in pairs.
+                for (int k = nearest; k < 8; k = (k + 1) | nearest) {
+                    result.changes[place][k] ^= change;
+                }
             }
         }
     }

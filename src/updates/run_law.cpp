@@ -4,10 +4,19 @@
 #include <cmath>
 
 namespace annni {
+namespace {
+
+constexpr int precision = 48;
+
+Word in_units(double probability) {
+    return static_cast<Word>(std::ldexp(std::min(probability, 0x1p15), precision));
+}
+
+}  // namespace
 
 // The paper's Eqs. 8 and 9, without the Boltzmann factor in its 2×2 block, and with P(0|m) as the
 // remainder. r is the weight of going on at site k, and s that of stopping before it.
-RunLaw::RunLaw(Model model, int longest) : rows_(longest + 2) {
+RunLaw::RunLaw(Model model, int longest) : rows_(longest + 1) {
     const double q1 = std::exp(-2 * model.beta());
     // The limit matters only at extreme κ/T. Any law is exact, since the test uses the same one.
     const double q2 = std::exp(std::min(2 * model.beta() * model.kappa, 8.0));
@@ -37,7 +46,9 @@ RunLaw::RunLaw(Model model, int longest) : rows_(longest + 2) {
                     .some = in_units(some),
                     .stretch = stretch,
                     .log_scale = -std::log(stretch),
-                    .logs = {std::log(none * stretch), std::log(stop), std::log(all)}};
+                    .log_none = std::log(none * stretch),
+                    .log_stop = std::log(stop),
+                    .log_all = std::log(all)};
 
         remainder += std::min(next_s, 0.0) - s * p1 * p2;
         // A recursion that grows without bound is ended while its sums still fit.
@@ -45,14 +56,42 @@ RunLaw::RunLaw(Model model, int longest) : rows_(longest + 2) {
         r = bounded ? next_r : 0;
         s = bounded ? next_s : 0;
     }
-    rows_.back().stopped_by = ~Word{0};
+    tabulate_short_runs();
+}
 
+int RunLaw::draw(int m, Word random) const {
+    const Row& row = rows_[m];
+    Word v = random >> (word_bits - precision);
+    if (row.stretch != 1) {
+        v = in_units(std::ldexp(static_cast<double>(v), -precision) * row.stretch);
+    }
+    if (v >= row.some) {
+        return 0;
+    }
     int n = 1;
-    for (Word bin = 0; bin < guide_.size(); ++bin) {
-        while (rows_[n].stopped_by <= bin << (precision - guide_bits)) {
-            ++n;
+    while (n < m && v >= rows_[n].stopped_by) {
+        ++n;
+    }
+    return n;
+}
+
+double RunLaw::log_probability(int n, int m) const {
+    const Row& row = rows_[m];
+    return (n == 0 ? row.log_none : n < m ? rows_[n].log_stop : row.log_all) + row.log_scale;
+}
+
+// Each n takes one interval of random words, so a bin whose two ends agree is decided.
+void RunLaw::tabulate_short_runs() {
+    for (int m = 0; m < std::min<std::int64_t>(word_bits, std::ssize(rows_)); ++m) {
+        for (Word bin = 0; bin < short_draws_[m].size(); ++bin) {
+            const Word first = bin << (word_bits - bin_bits);
+            const int n = draw(m, first);
+            short_draws_[m][bin] =
+                n == draw(m, first | low_bits(word_bits - bin_bits)) ? n : undecided;
         }
-        guide_[bin] = n;
+        for (int n = 0; n <= m; ++n) {
+            short_logs_[n][m] = log_probability(n, m);
+        }
     }
 }
 

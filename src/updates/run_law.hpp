@@ -1,12 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <vector>
 
 #include "annni/model/model.hpp"
-#include "annni/random/stream.hpp"
+#include "annni/support/bits.hpp"
 
 namespace annni {
 
@@ -17,31 +15,23 @@ class RunLaw {
     RunLaw(Model model, int longest);
 
     /// The n that a uniformly random word stands for.
-    int draw(int m, Word random) const {
-        const Row& row = rows_[m];
-        Word v = random >> (word_bits - precision);
-        if (row.stretch != 1) [[unlikely]] {
-            v = in_units(std::ldexp(static_cast<double>(v), -precision) * row.stretch);
-        }
-        int n = guide_[std::min<Word>(v >> (precision - guide_bits), guide_.size() - 1)];
-        while (v >= rows_[n].stopped_by && n < m) {
-            ++n;
-        }
-        // Masks, since a branch on these could not be predicted.
-        const int stops_early = -static_cast<int>(n < m);
-        const int takes_all = -static_cast<int>(v < row.some);
-        return (n & stops_early) | (m & takes_all & ~stops_early);
-    }
+    int draw(int m, Word random) const;
+    double log_probability(int n, int m) const;
 
-    double log_probability(int n, int m) const {
-        const int adds = static_cast<int>(n > 0);
-        return rows_[n | (m & (adds - 1))].logs[adds << static_cast<int>(n == m)] +
-               rows_[m].log_scale;
+    // The same from tables, for m < 64.
+
+    int draw_short(int m, Word random) const {
+        const int n = short_draws_[m][random >> (word_bits - bin_bits)];
+        if (n == undecided) [[unlikely]] {
+            return draw(m, random);
+        }
+        return n;
     }
+    double log_probability_short(int n, int m) const { return short_logs_[n][m]; }
 
   private:
     /// What depends on one number k, which is m for some entries and n for others.
-    struct alignas(64) Row {
+    struct Row {
         /// Unscaled Σ P(n|·) over 1 ≤ n ≤ k, for a run longer than k.
         Word stopped_by = 0;
         /// Unscaled Σ P(n|k) over n ≥ 1.
@@ -50,19 +40,19 @@ class RunLaw {
         double stretch = 1;
         double log_scale = 0;
         /// Unscaled ln P(0|k), ln P(k|longer) and ln P(k|k).
-        std::array<double, 3> logs{};
+        double log_none = 0;
+        double log_stop = 0;
+        double log_all = 0;
     };
-    static constexpr int precision = 48;
-    static constexpr int guide_bits = 10;
+    static constexpr int bin_bits = 8;
+    static constexpr std::uint8_t undecided = 0xff;
 
-    static Word in_units(double probability) {
-        return static_cast<Word>(std::ldexp(std::min(probability, 0x1p15), precision));
-    }
+    void tabulate_short_runs();
 
-    /// One more than `longest`, which stops every search.
     std::vector<Row> rows_;
-    /// Where the search for n may start.
-    std::array<std::uint16_t, (1 << guide_bits) + 1> guide_{};
+    /// By m and the leading bits of the random word, where those decide n.
+    std::array<std::array<std::uint8_t, 1 << bin_bits>, word_bits> short_draws_{};
+    std::array<std::array<double, word_bits>, word_bits> short_logs_{};
 };
 
 }  // namespace annni

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "updates/cells.hpp"
 
@@ -8,7 +9,9 @@ namespace {
 
 /// Metropolis on a uniformly random site: the paper's single spin flip. A step is one attempt.
 ///
-/// Most attempts fail, so each site keeps a summary of its neighbours, which only a flip updates.
+/// Where most attempts fail, each site keeps a summary of its neighbours, which only a flip
+/// updates. Where many succeed, it is faster to look at the neighbours each time. Both give the
+/// same chain.
 template <int dimension>
 class SingleSpinFlip : public CellUpdate {
   public:
@@ -27,9 +30,9 @@ class SingleSpinFlip : public CellUpdate {
     void advance(Tally& tally, Goal goal, Randomness& random, int /*threads*/) override {
         const std::int64_t attempts = std::max<std::int64_t>(
             0, std::min((goal.steps - tally.steps).value, goal.considered - tally.considered));
-        const std::int64_t accepted = flips_often_ ? attempt_flips<true>(attempts, random.stream)
-                                                   : attempt_flips<false>(attempts, random.stream);
-        flips_often_ = 3 * accepted > attempts;
+        const std::int64_t accepted = flips_often_ ? attempt_by_looking(attempts, random.stream)
+                                                   : attempt_by_summaries(attempts, random.stream);
+        watch_acceptance(attempts, accepted);
         tally.accepted += accepted;
         tally.steps += Steps(attempts);
         tally.considered += attempts;
@@ -38,11 +41,7 @@ class SingleSpinFlip : public CellUpdate {
 
     void set_spins(const Spins& spins) override {
         cells_.set_spins(spins);
-        std::ranges::fill(summaries_, 0);
-        for (Site site = 0; site < summaries_.size(); ++site) {
-            const unsigned cell = cells_.data()[site];
-            tell_neighbours(site, cell, cell & Cells::up, summaries_.data());
-        }
+        summaries_current_ = false;
     }
 
   private:
@@ -50,40 +49,84 @@ class SingleSpinFlip : public CellUpdate {
         return up + 2 * axial_up + 8 * nearest_up;
     }
 
-    /// `change` is +1 for a spin that has turned up, −1 for one that has turned down, or 0.
-    void tell_neighbours(Site site, unsigned cell, unsigned change, std::uint8_t* summaries) const {
-        const Cells::Offsets& offsets = cells_.offsets(cell);
-        summaries[site] += summary(change, 0, 0);
-        for (int i = 0; i < Cells::neighbours(dimension); ++i) {
-            summaries[site + offsets[i]] +=
-                i < Cells::first_nearest ? summary(0, 0, change) : summary(0, change, 0);
+    /// Decides only every few sweeps, since new summaries cost as much as one.
+    void watch_acceptance(std::int64_t attempts, std::int64_t accepted) {
+        recent_.attempted += attempts;
+        recent_.accepted += accepted;
+        if (recent_.attempted >= 4 * std::ssize(summaries_)) {
+            flips_often_ = 3 * recent_.accepted > recent_.attempted;
+            recent_ = {};
         }
     }
 
-    // The stream is copied to registers, because a store of a byte could alias it.
-    template <bool branch_free>
-    std::int64_t attempt_flips(std::int64_t attempts, Stream& shared_stream) {
+    // Both loops copy the stream to registers, because a store of a byte could alias it.
+    std::int64_t attempt_by_looking(std::int64_t attempts, Stream& shared_stream) {
+        summaries_current_ = false;
         Stream stream = shared_stream;
         std::uint8_t* const cells = cells_.data();
-        std::uint8_t* const summaries = summaries_.data();
         const auto sites = static_cast<Site>(summaries_.size());
         std::int64_t accepted = 0;
         for (; attempts > 0; --attempts) {
             const auto [site, uniform] = stream.pick(sites);
-            const unsigned flips = uniform < flip_[summaries[site]].value;
-            if (branch_free || flips != 0) {
+            std::uint8_t* const cell = cells + site;
+            const Cells::Offsets& offsets = cells_.offsets(*cell);
+            // No cell is marked, so the two lowest bits can count three spins.
+            const auto up_among = [&](int first, int count) {
+                std::uint8_t sum = 0;
+                for (int i = first; i < first + count; ++i) {
+                    sum += cell[offsets[i]];
+                }
+                return sum & 3U;
+            };
+            const unsigned nearest_up = up_among(Cells::first_nearest, dimension) +
+                                        up_among(Cells::first_nearest + dimension, dimension);
+            const Threshold flip = flip_[summary(*cell & Cells::up, nearest_up, up_among(0, 2))];
+            const unsigned flips = uniform < flip.value;
+            *cell ^= flips;
+            accepted += flips;
+        }
+        shared_stream = stream;
+        return accepted;
+    }
+
+    std::int64_t attempt_by_summaries(std::int64_t attempts, Stream& shared_stream) {
+        Stream stream = shared_stream;
+        std::uint8_t* const cells = cells_.data();
+        std::uint8_t* const summaries = summaries_.data();
+        const auto sites = static_cast<Site>(summaries_.size());
+        if (!std::exchange(summaries_current_, true)) {
+            std::fill_n(summaries, sites, 0);
+            for (Site site = 0; site < sites; ++site) {
+                tell_neighbours(cells[site], cells[site] & Cells::up, summaries + site);
+            }
+        }
+        std::int64_t accepted = 0;
+        for (; attempts > 0; --attempts) {
+            const auto [site, uniform] = stream.pick(sites);
+            if (uniform < flip_[summaries[site]].value) {
                 const unsigned cell = cells[site];
-                cells[site] = cell ^ flips;
-                tell_neighbours(site, cell, flips - 2 * (cell & flips), summaries);
-                accepted += flips;
+                cells[site] = cell ^ Cells::up;
+                tell_neighbours(cell, 1 - 2 * (cell & Cells::up), summaries + site);
+                ++accepted;
             }
         }
         shared_stream = stream;
         return accepted;
     }
 
-    /// Then a branch on the flip is too hard to predict. Both loops give the same chain.
+    /// `change` is +1 for a spin that has turned up, −1 for one that has turned down, or 0.
+    void tell_neighbours(unsigned cell, unsigned change, std::uint8_t* own_summary) const {
+        const Cells::Offsets& offsets = cells_.offsets(cell);
+        *own_summary += summary(change, 0, 0);
+        for (int i = 0; i < Cells::neighbours(dimension); ++i) {
+            own_summary[offsets[i]] +=
+                i < Cells::first_nearest ? summary(0, 0, change) : summary(0, change, 0);
+        }
+    }
+
+    Tally recent_;
     bool flips_often_ = false;
+    bool summaries_current_ = false;
     std::vector<std::uint8_t> summaries_;
     std::array<Threshold, 8 * (2 * dimension + 1)> flip_;
 };

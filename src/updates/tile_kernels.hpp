@@ -10,9 +10,9 @@ namespace annni {
 struct FlipDigits {
     /// Spins with at least this many antiparallel nearest neighbours always flip.
     int levels = 0;
-    /// Bit b of [place][n] tells whether that digit changes for n nearest and b axial antiparallel
-    /// neighbours. It comes multiplied by the size of a Plane, ready to address one.
-    std::array<std::array<std::uint16_t, 8>, word_bits> changes{};
+    /// Whether a digit changes is an exclusive or over all k whose binary digits lie within those
+    /// of the number of antiparallel nearest neighbours: of bit b of [place][k], for b axial ones.
+    std::array<std::array<std::uint8_t, 8>, word_bits> changes{};
 };
 
 struct PairCounts {

@@ -29,7 +29,17 @@ HWY_INLINE void copy_ghosts(const std::vector<GhostCopy>& copies, Plane* plane) 
     }
 }
 
+HWY_INLINE void pull_ghosts(const Tiles& tiles, int dimension, Position position, Plane* plane) {
+#pragma GCC unroll 3
+    for (int axis = 0; axis < dimension; ++axis) {
+        if (HWY_UNLIKELY(position[axis] == 0)) {
+            copy_ghosts(tiles.axis(axis).pull, plane);
+        }
+    }
+}
+
 HWY_INLINE void push_ghosts(const Tiles& tiles, int dimension, Position position, Plane* plane) {
+#pragma GCC unroll 3
     for (int axis = 0; axis < dimension; ++axis) {
         if (HWY_UNLIKELY(position[axis] < (axis == 0 ? 2 : 1))) {
             copy_ghosts(tiles.axis(axis).push[position[axis]], plane);
@@ -61,76 +71,89 @@ HWY_INLINE void for_each_plane(Tiles& tiles, int dimension, int band, Visit visi
     }
 }
 
-/// Which lanes have exactly 0, 1, … of their nearest neighbours antiparallel, below `levels`.
+/// Where the rule finds its terms: entry [k][i] holds the lanes whose count of antiparallel nearest
+/// neighbours has all binary digits of k, and whose count of axial ones is a set bit of i.
+template <int levels>
+using Terms = Wide[levels][8];
+
+/// Fills one vector's worth of the terms, which keeps the work in registers. Returns the lanes
+/// with `levels` or more antiparallel nearest neighbours.
 template <int dimension, int levels>
-HWY_INLINE void count_unlike_nearest(const Plane* plane, Position strides,
-                                     Wide (&exactly)[levels]) {
+HWY_INLINE Wide::Part find_terms(const Plane* plane, Position strides, int part,
+                                 Terms<levels>& terms) {
+    using Part = Wide::Part;
+    const Part spin = bits_of(*plane).part[part];
+    const auto unlike = [&](int offset)
+                            HWY_ATTR { return spin ^ bits_of(plane[offset]).part[part]; };
+
     // The count's binary digits, as a ripple of adders.
-    Wide ones = Wide::filled(0);
-    Wide twos = ones;
-    Wide fours = ones;
+    const Part none = hn::Zero(Wide::Tag());
+    Part ones = none;
+    Part twos = none;
+    Part fours = none;
     for (int axis = 0; axis < dimension; ++axis) {
-        const Wide before = bits_of(*plane) ^ bits_of(plane[-strides[axis]]);
-        const Wide after = bits_of(*plane) ^ bits_of(plane[strides[axis]]);
-        const Wide carry = (before & after) | (ones & (before ^ after));
+        const Part before = unlike(-strides[axis]);
+        const Part after = unlike(strides[axis]);
+        const Part carry = (before & after) | (ones & (before ^ after));
         ones = ones ^ before ^ after;
         fours = fours | (twos & carry);
         twos = twos ^ carry;
     }
-    for (int count = 0; count < levels; ++count) {
-        exactly[count] = ((count & 1) != 0 ? ones : ~ones) & ((count & 2) != 0 ? twos : ~twos) &
-                         ((count & 4) != 0 ? fours : ~fours);
-    }
-}
+    const auto has_digits = [&](int k) HWY_ATTR {
+        const Part all = hn::Not(none);
+        return ((k & 1) != 0 ? ones : all) & ((k & 2) != 0 ? twos : all) &
+               ((k & 4) != 0 ? fours : all);
+    };
 
-/// Entry i holds those `lanes` whose number of antiparallel axial neighbours is a set bit of i.
-/// Entry 0 stays empty.
-HWY_INLINE void split_by_axial(const Plane* plane, const Wide& lanes, Wide* sets) {
-    const Wide before = bits_of(*plane) ^ bits_of(plane[-2]);
-    const Wide after = bits_of(*plane) ^ bits_of(plane[2]);
-    sets[0b111] = lanes;
-    sets[0b010] = lanes & (before ^ after);
-    sets[0b100] = lanes & (before & after);
-    sets[0b110] = lanes & (before | after);
-    sets[0b001] = lanes ^ sets[0b110];
-    sets[0b101] = lanes ^ sets[0b010];
-    sets[0b011] = lanes ^ sets[0b100];
+    const Part one_axial = unlike(-2) ^ unlike(2);
+    const Part two_axial = hn::AndNot(one_axial, unlike(2));
+#pragma GCC unroll 8
+    for (int k = 0; k < levels; ++k) {
+        const Part lanes = has_digits(k);
+        const Part one = lanes & one_axial;
+        const Part two = lanes & two_axial;
+        terms[k][0b010].part[part] = one;
+        terms[k][0b100].part[part] = two;
+        terms[k][0b110].part[part] = one | two;
+        terms[k][0b111].part[part] = lanes;
+        terms[k][0b101].part[part] = lanes ^ one;
+        terms[k][0b011].part[part] = lanes ^ two;
+        terms[k][0b001].part[part] = lanes ^ (one | two);
+    }
+    return levels > 2 * dimension ? none : fours | has_digits(levels);
 }
 
 /// For each site in turn: flip it with the probability that belongs to its neighbours.
 template <int dimension, int levels>
 HWY_FLATTEN std::int64_t sweep_planes(Tiles& tiles, const FlipDigits& rule,
                                       const StreamName& name) {
+    Terms<levels> terms;
+    for (auto& sets : terms) {
+        sets[0] = Wide::filled(0);
+    }
+    const Wide* terms_at[word_bits][levels];
+    for (int place = 0; place < word_bits; ++place) {
+        for (int k = 0; k < levels; ++k) {
+            terms_at[place][k] = &terms[k][rule.changes[place][k]];
+        }
+    }
+    const auto change_at = [&](int place) HWY_ATTR {
+        Wide change = *terms_at[place][0];
+        for (int k = 1; k < levels; ++k) {
+            change = change ^ *terms_at[place][k];
+        }
+        return change;
+    };
+
     WideGenerator random{WideStream(name)};
     BitCounter accepted;
     const Position strides = {1, tiles.axis(1).plane_stride, tiles.axis(2).plane_stride};
-    Wide classes[levels][8];
-    for (auto& sets : classes) {
-        sets[0] = Wide::filled(0);
-    }
-
     const auto update = [&](Position position, Plane* plane, const Wide& lanes) HWY_ATTR {
-        for (int axis = 0; axis < dimension; ++axis) {
-            if (HWY_UNLIKELY(position[axis] == 0)) {
-                copy_ghosts(tiles.axis(axis).pull, plane);
-            }
-        }
-        Wide nearest[levels];
-        count_unlike_nearest<dimension>(plane, strides, nearest);
-        Wide certain = lanes;
-        for (int level = 0; level < levels; ++level) {
-            split_by_axial(plane, nearest[level], classes[level]);
-            certain = without(certain, nearest[level]);
-        }
-        const Wide flips = certain | random.draw(lanes, [&](int place) HWY_ATTR {
-            Wide change = Wide::filled(0);
-            for (int level = 0; level < levels; ++level) {
-                const auto* const sets = reinterpret_cast<const char*>(classes[level]);
-                change = change | *reinterpret_cast<const Wide*>(sets + rule.changes[place][level]);
-            }
-            return change;
+        pull_ghosts(tiles, dimension, position, plane);
+        const Wide certain = Wide::from([&](int part) HWY_ATTR {
+            return find_terms<dimension, levels>(plane, strides, part, terms);
         });
-
+        const Wide flips = (certain & lanes) | random.draw(lanes, change_at);
         (bits_of(*plane) ^ flips).store(plane->words.data());
         accepted.add(flips);
         push_ghosts(tiles, dimension, position, plane);

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from programs import annni, command, environment, rows
+from programs import SANITISED, annni, command, environment, rows
 
 SCAN = """
 algorithm: swendsen-wang
@@ -68,6 +68,18 @@ def test_reweighted_curves_are_those_of_the_exact_torus(archives, tmp_path):
         assert float(row["energy_err"]) < 0.01
 
 
+def test_a_frozen_point_far_below_the_others_does_not_spoil_their_reweighting(tmp_path):
+    archive = run(tmp_path, "cold", SCAN + "L: 8\ntemperature: [0.05, 1.9, 2]")
+    curves = rows(analyze(tmp_path, archive) / "reweighted.csv")
+    assert {row["segment"] for row in curves} == {"1"}
+    exact = rows(annni("exact", "torus", "--kappa", 0, "--shape", "8x8", "--temperature",
+                       ",".join(row["temperature"] for row in curves[4:7])).stdout)
+    for row, truth in zip(curves[4:7], exact, strict=True):
+        assert abs(float(row["energy"]) - float(truth["energy"])) < 4 * float(row["energy_err"])
+        # The energy rises by 0.2 from the ground state to T = 1.9.
+        assert float(row["energy_err"]) < 0.01
+
+
 def test_two_sizes_give_no_threshold_but_their_own_zeros(archives, tmp_path):
     [scan] = rows(analyze(tmp_path, archives[0]) / "percolation.csv")
     assert (scan["threshold"], scan["nu"], scan["flags"]) == ("", "", "few-sizes")
@@ -78,6 +90,7 @@ def test_two_sizes_give_no_threshold_but_their_own_zeros(archives, tmp_path):
 @pytest.mark.parametrize("temperatures, advice", [
     ("[2.5, 2.6, 2.7]", "scan temperature below 2.5"),
     ("[1.9, 2, 2.1]", "scan temperature above 2.1"),
+    ("[0.2, 1.9, 2]", "scan temperature above 2"),  # the coldest is frozen
     ("[4, 5, 6]", "scan temperature below 4"),
 ])
 def test_a_scan_to_one_side_gives_advice_and_no_number(tmp_path, temperatures, advice):
@@ -86,6 +99,28 @@ def test_a_scan_to_one_side_gives_advice_and_no_number(tmp_path, temperatures, a
     for table, column in [("percolation.csv", "threshold"), ("transitions.csv", "tc")]:
         [scan] = rows(tmp_path / table)
         assert (scan[column], scan["flags"], scan["advice"]) == ("", "not-bracketed", advice)
+
+
+@pytest.mark.parametrize("scan, flag", [
+    ("temperature: [0.2, 0.25, 0.3]\nsampling: 200", "frozen"),
+    ("temperature: [2.4, 2.5, 2.6]\nsampling: 16", "short"),
+])
+def test_points_that_cannot_be_trusted_give_no_direction(tmp_path, scan, flag):
+    archive = run(tmp_path, "unsound", "algorithm: ssf\nkappa: 0\nL: [16, 24, 32]\n"
+                  f"percolation: jcs\nequilibration: 0\n{scan}")
+    analyze(tmp_path, archive)
+    for table in ["percolation.csv", "transitions.csv"]:
+        [row] = rows(tmp_path / table)
+        assert flag in row["flags"] and row["advice"].startswith("mend the flagged points"), row
+
+
+def test_a_peak_from_doubtful_points_is_printed_with_their_flags(tmp_path):
+    archive = run(tmp_path, "brief", "algorithm: ssf\nkappa: 0.6\nL: 8\nsampling: 300\n"
+                  "temperature: {from: 0.8, to: 2, step: 0.1}")
+    [line] = [line for line in annni("analyze", archive, "--out", tmp_path).stdout.splitlines()
+              if "peaks at" in line]
+    assert "short" in line
+    assert rows(tmp_path / "scaling.csv") == []
 
 
 def test_a_crossing_that_the_largest_sizes_lack_gives_no_tc(tmp_path):
@@ -157,7 +192,8 @@ def test_large_points_are_held_one_at_a_time_and_threads_change_no_byte(tmp_path
     _, child.returncode, usage = os.wait4(child.pid, 0)
     assert child.returncode == 0
     # A sample takes 12 bytes. The program and one point in the works take less than 5 points.
-    assert 1024 * usage.ru_maxrss < 12 * samples * points / 3
+    if not SANITISED:  # which holds on to freed memory
+        assert 1024 * usage.ru_maxrss < 12 * samples * points / 3
     # More threads than points share the loops within a point.
     for threads in [2, points + 1]:
         more = analyze(tmp_path / "more", archive, threads=threads)

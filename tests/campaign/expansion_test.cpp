@@ -101,9 +101,9 @@ TEST_CASE("scans with other bonds may inherit bond_alpha") {
 TEST_CASE("a job's setting is traced to its line") {
     const Campaign campaign = campaign_of(
         one_job + "equilibration: 50 tau\nscans:\n  - {seed: 2, Equilibration: 1e3}\n  - {}\n");
-    CHECK(campaign.origin(0, "equilibration") == "scan.yaml:4: equilibration: \"50 tau\"");
-    CHECK(campaign.origin(1, "equilibration") == "scan.yaml:6: Equilibration: \"1e3\"");
-    CHECK(campaign.origin(1, "max_sweeps") == "scan.yaml: max_sweeps (not given)");
+    CHECK(campaign.place(0, "equilibration") == "scan.yaml:4: equilibration: \"50 tau\"");
+    CHECK(campaign.place(1, "equilibration") == "scan.yaml:6: Equilibration: \"1e3\"");
+    CHECK(campaign.place(1, "max_sweeps") == "scan.yaml: max_sweeps (not given)");
 }
 
 TEST_CASE("what may not be meant gets one warning with its line") {

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from programs import annni, command
+from programs import SANITISED, annni, command
 
 INPUT = """\
 algorithm: [ssf, modified-wolff]
@@ -46,7 +46,9 @@ def test_a_locale_with_decimal_commas_changes_nothing(tmp_path):
                           capture_output=True)
     if made.returncode != 0:
         pytest.skip("the source of the locale de_DE is not installed (Debian: locales)")
-    german = {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE"}
+    (tmp_path / "leaks").write_text("leak:__argz_add_sep\n")  # glibc's own copy of LOCPATH
+    german = {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE",
+              "LSAN_OPTIONS": f"suppressions={tmp_path / 'leaks'}"}
     assert subprocess.check_output(["/usr/bin/printf", "%.1f", "1"], env=german) == b"1,0"
     assert plan(tmp_path, INPUT, env=german).stdout == plan(tmp_path, INPUT).stdout
 
@@ -58,6 +60,7 @@ def test_bad_input_exits_2_with_the_place_and_the_remedy(tmp_path):
     assert "absent.yaml: cannot read" in annni("plan", "absent.yaml", status=2).stderr
 
 
+@pytest.mark.skipif(SANITISED, reason="AddressSanitizer cannot start under a limit on memory")
 @pytest.mark.parametrize("text", [
     "seed: " + "[" * 500_000,
     "seed: " + "{" * 500_000,
@@ -71,8 +74,6 @@ def test_an_input_past_the_limits_is_refused_within_200_mb(tmp_path, text):
     result = subprocess.run(
         command("plan", tmp_path / "huge.yaml"), capture_output=True, text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (200_000_000,) * 2))
-    if "AddressSanitizer" in result.stderr:
-        pytest.skip("a sanitiser build cannot start under a memory limit")
     assert result.returncode == 2, result.stderr
 
 

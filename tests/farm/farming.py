@@ -12,9 +12,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from programs import ANNNI, annni, command, environment, rows
+from programs import annni, command, environment, rows
 
-SANITISED = b"__asan_init" in ANNNI.read_bytes()
 TIMINGS = {"ns_per_site", "ns_per_site_err", "seconds_per_sample", "seconds_per_sample_err"}
 # A record also counts how often it was written, and the time that all that took.
 RECORD_FIELDS_THAT_VARY = {"serial", "elapsed", "ns_per_site", "checksum"}
@@ -24,6 +23,7 @@ IDENTITY = ["algorithm", "kappa", "temperature", "alpha", "lx", "ly", "lz", "sta
 
 # Or mpirun waits two seconds after any status but 0, even for ranks that have ended.
 PROMPT_MPIRUN = {"OMPI_MCA_odls_base_sigkill_timeout": "0"}
+OVER_TCP = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
 
 SMALL = dict(algorithm="metropolis", kappa=0.1, temperature=2.2, L=8, seed=[1, 2],
              equilibration=20, sampling=200)

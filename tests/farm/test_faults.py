@@ -10,9 +10,9 @@ from pathlib import Path
 import h5py
 import pytest
 
-from farming import (SANITISED, archive_of, checkpoints, finished_archive, flip_bit, leftovers,
-                     live_run, open_archive, records, results, run, write_input)
-from programs import annni, command, environment
+from farming import (archive_of, checkpoints, finished_archive, flip_bit, leftovers, live_run,
+                     open_archive, records, results, run, write_input)
+from programs import SANITISED, annni, command, environment
 
 
 def stopped_twice(folder, steady):

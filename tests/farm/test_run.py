@@ -11,9 +11,9 @@ import zlib
 import numpy as np
 import pytest
 
-from farming import (ENDLESS, FINISHED, SMALL, archive_of, checkpoints, finished_archive,
-                     jobs_and_records, leftovers, live_run, open_archive, records, results, run,
-                     seeds, wait_until, write_input)
+from farming import (ENDLESS, FINISHED, OVER_TCP, SMALL, archive_of, checkpoints,
+                     finished_archive, jobs_and_records, leftovers, live_run, open_archive, records,
+                     results, run, seeds, wait_until, write_input)
 from programs import annni, command, environment
 
 
@@ -105,6 +105,15 @@ def test_bad_input_is_reported_once_and_writes_nothing(ranks, tmp_path):
     source = write_input(tmp_path / "scan.yaml", temprature=2)
     assert run(source, ranks=ranks, status=2).count("did you mean") == 1
     assert list(tmp_path.iterdir()) == [source]
+
+
+@pytest.mark.slow
+def test_ranks_that_get_no_work_end_cleanly_over_tcp(tmp_path):
+    # Of four ranks, one has had no message from rank 0 before it is told to end.
+    source = tmp_path / "scan.yaml"
+    finished_archive(source)
+    assert "complete already" in run(source, ranks=4, env=OVER_TCP)
+    assert "did you mean" in run(write_input(source, temprature=2), ranks=4, env=OVER_TCP, status=2)
 
 
 @pytest.mark.slow

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from farming import ENDLESS, archive_of, checkpoints, results, tables, wait_until, write_input
-from programs import ANNNI, ROOT, environment
+from farming import (ENDLESS, OVER_TCP, archive_of, checkpoints, results, run, tables, wait_until,
+                     write_input)
+from programs import ANNNI, BUILD, ROOT, SANITISED, environment
 
 pytestmark = pytest.mark.slow
 
@@ -17,7 +18,7 @@ JOBS = ROOT / "jobs"
 NAMESPACES = ["--net", "--mount", "--uts", "--pid"]
 PATH = os.environ["PATH"] + ":/usr/sbin:/sbin"
 ONE_RANK_A_NODE = ["--ntasks-per-node=1", "--cpus-per-task=1"]
-ACROSS_NODES = {"OMPI_MCA_btl": "self,vader,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
+ACROSS_NODES = {**OVER_TCP, "OMPI_MCA_btl": "self,vader,tcp"}
 
 
 class Cluster:
@@ -145,3 +146,29 @@ def test_no_rank_hangs_when_one_is_killed_even_under_a_plain_srun(victim, cluste
     wait_until(lambda: len(checkpoints(archive_of(source))) == 2, "both ranks had begun")
     cluster.call("sh", "-c", f"kill -KILL $(cat rank{victim})", cwd=tmp_path)
     assert job.end()[0] == "FAILED" and f"rank {victim} has died" in job.log, job.log
+
+
+def test_writes_that_never_reach_the_archive_fail_the_run_and_are_redone(cluster, steady, tmp_path):
+    source = write_input(tmp_path / "scan.yaml", steady.keys)
+    run(source, "--time-limit", "0.001 s", status=75)
+    # The second node writes to a copy, as if its cache were never written back.
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache" / "scan.h5.lock").touch()
+    shutil.copy(archive_of(source), tmp_path / "cache")
+    astray = annni_after(tmp_path, "[[ $SLURM_PROCID == 0 ]] || cd cache")
+    job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "run.sbatch", source,
+                         "--archive", "scan.h5", ANNNI=astray)
+    assert job.end() == ("FAILED", 1, 0), job.log
+    lost = re.search(r"has lost what the nodes wrote to scan.h5 for (\d) job", job.log)[1]
+    assert f"running {lost} of 4 jobs" in run(source)
+    assert results(archive_of(source)) == steady.results
+
+
+@pytest.mark.skipif(SANITISED, reason="AddressSanitizer has to be the first library")
+def test_a_rank_that_is_slow_to_start_mpi_does_not_crash(cluster, tmp_path):
+    library = BUILD / "tests" / "liblate_rank.so"
+    assert library.exists()
+    job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "run.sbatch",
+                         write_input(tmp_path / "scan.yaml"),
+                         ANNNI=annni_after(tmp_path, f"export LD_PRELOAD='{library}'"))
+    assert job.end() == ("COMPLETED", 0, 0), job.log

@@ -5,7 +5,7 @@
 
 #include "annni/campaign/campaign.hpp"
 #include "annni/support/error.hpp"
-#include "annni/support/numbers.hpp"
+#include "annni/support/lists.hpp"
 
 namespace {
 

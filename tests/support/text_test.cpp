@@ -39,3 +39,10 @@ TEST_CASE("an unknown word gets the nearest known one, or else all of them") {
     CHECK(suggest("temp", known) == "did you mean \"temperature\"?");
     CHECK(suggest("field", known) == "use one of kappa, temperature");
 }
+
+TEST_CASE("counts and sizes are written for people") {
+    CHECK(count_of(1, "job") == "1 job");
+    CHECK(count_of(0, "job") == "0 jobs");
+    CHECK(format_bytes(512) == "512 B");
+    CHECK(format_bytes(1.5 * (1 << 30)) == "1.5 GiB");
+}

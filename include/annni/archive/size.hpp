@@ -15,4 +15,7 @@ double archive_bytes(std::span<const Job> jobs);
 /// Infinite if the file system does not say.
 double free_disk_space(const std::filesystem::path& archive);
 
+/// Throws InputError if so many bytes are not free there.
+void require_disk_space(const std::filesystem::path& archive, double bytes);
+
 }  // namespace annni

@@ -31,11 +31,11 @@ struct Campaign {
 
     /// Where jobs[job] got a key, to start a message: `scan.yaml:4: equilibration: "50 tau"`, or
     /// `scan.yaml: equilibration (not given)`.
-    std::string origin(std::size_t job, std::string_view key) const;
+    std::string place(std::size_t job, std::string_view key) const;
 
-    /// What origin() looks up: each job's scan, from 1, and each scan's keys after the top level's.
+    /// What place() looks up: each job's scan, from 1, and each scan's keys after the top level's.
     std::vector<int> scan_of_job;
-    std::vector<std::map<std::string, std::string, std::less<>>> origins_by_scan;
+    std::vector<std::map<std::string, std::string, std::less<>>> places_by_scan;
 };
 
 /// Throws an InputError that names the file, the line, the key and the remedy.

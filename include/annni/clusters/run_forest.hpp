@@ -18,6 +18,14 @@ struct SeamLink {
     Run from;
     Run to;
     int axis;
+
+    bool operator==(const SeamLink&) const = default;
+};
+
+/// The bonds that leave one band of rows: for an earlier band, and around the torus.
+struct alignas(64) Borders {
+    std::vector<SeamLink> inner;
+    std::vector<SeamLink> seams;
 };
 
 /// The clusters of a set of bonds, as a union-find forest over runs. A run's parent never has a
@@ -30,6 +38,7 @@ struct RunForest {
     std::unique_ptr<Run[]> parent;
     /// The first row of each band, which one thread labels, and then the number of rows.
     std::vector<int> band_rows;
+    std::vector<Borders> borders;
     /// The former roots whose parents may lie in another band.
     std::vector<Run> rerooted;
     /// The bonds around the torus, which label() leaves open.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "annni/statistics/jackknife.hpp"
+#include "annni/statistics/significance.hpp"
 
 namespace annni {
 
@@ -18,6 +19,8 @@ struct CurveFit {
     std::vector<double> values;
     double chi2 = 0;
     int degrees_of_freedom = 0;
+
+    bool acceptable() const { return acceptable_fit(chi2, degrees_of_freedom); }
 };
 
 /// Least squares on each replica of the data, whose columns are weighted by their own errors.

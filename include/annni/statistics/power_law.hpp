@@ -2,7 +2,8 @@
 
 #include <span>
 
-#include "annni/statistics/jackknife.hpp"
+#include "annni/statistics/estimate.hpp"
+#include "annni/statistics/fit_range.hpp"
 
 namespace annni {
 
@@ -16,10 +17,7 @@ struct AtSize {
 struct PowerLaw {
     Estimate exponent;
     Estimate prefactor;
-    int smallest_size = 0;
-    int largest_size = 0;
-    double chi2_dof = unknown;
-    bool acceptable = false;
+    FitRange range;
 };
 
 /// Fits two or more ascending sizes. Drops the smallest while the fit is not acceptable and more

@@ -15,6 +15,7 @@ class Reweighting {
     struct Run {
         double beta = 0;
         double mean_energy = 0;
+        double energy_deviation = 0;
     };
 
     /// `runs` are ordered by β, and `weights` has a column for each: its samples in each block,

@@ -4,7 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "annni/statistics/jackknife.hpp"
+#include "annni/statistics/estimate.hpp"
+#include "annni/statistics/fit_range.hpp"
 
 namespace annni {
 
@@ -35,10 +36,7 @@ struct ScalingForm {
 
     Estimate threshold;
     Estimate nu;
-    int smallest_size = 0;
-    int largest_size = 0;
-    double chi2_dof = unknown;
-    bool acceptable = false;
+    FitRange range;
     /// One for each datum.
     std::vector<Collapse> collapse;
 };

@@ -2,17 +2,12 @@
 
 #include <algorithm>
 
-#include "annni/statistics/jackknife.hpp"
+#include "annni/statistics/estimate.hpp"
 
 namespace annni {
 
 /// Whether chance gives a larger χ² at least 1% of the time. True without degrees of freedom.
 bool acceptable_fit(double chi2, int degrees_of_freedom);
-
-/// Unknown without degrees of freedom.
-inline double chi2_per_degree(double chi2, int degrees_of_freedom) {
-    return degrees_of_freedom > 0 ? chi2 / degrees_of_freedom : unknown;
-}
 
 /// The chance that the ratio of two estimates of one variance exceeds `ratio` (Fisher's F).
 double variance_ratio_chance(double ratio, double upper_degrees, double lower_degrees);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <span>
 #include <string>
@@ -26,6 +27,11 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 
 /// For messages: in quotes, on one line, and cut short if it is long.
 std::string in_quotes(std::string_view text);
+
+/// For messages: "1 job", "2 jobs".
+std::string count_of(std::int64_t number, std::string_view noun);
+/// For messages: "512 B", "1.5 GiB".
+std::string format_bytes(double bytes);
 
 /// The remedy for an unknown word: `did you mean "x"?` if one is near, or else `use one of x, y`.
 std::string suggest(std::string_view word, std::span<const std::string> known);

@@ -8,7 +8,4 @@ namespace annni::analysis {
 /// vector at which S(k) peaks.
 Estimate report_block_sums(const Measurements& measurements, PointRecord& record, Output& output);
 
-/// Adds its rows of spins.csv.
-void report_spins(const Measurements& measurements, const PointRecord& record, Output& output);
-
 }  // namespace annni::analysis

@@ -1,0 +1,83 @@
+#include "analysis/series_lines.hpp"
+
+#include <algorithm>
+
+#include "annni/support/numbers.hpp"
+#include "annni/support/text.hpp"
+
+namespace annni::analysis {
+namespace {
+
+bool is_blank(char letter) {
+    return letter == ' ' || letter == '\t';
+}
+
+}  // namespace
+
+bool ContentLines::next() {
+    while (!rest_.empty()) {
+        const std::size_t end = std::min(rest_.find('\n'), rest_.size());
+        text_ = rest_.substr(0, end);
+        rest_.remove_prefix(std::min(end + 1, rest_.size()));
+        ++number_;
+
+        // Spreadsheets write an empty row as its separators, and a failed formula as #N/A. A lone
+        // "" is how pandas writes a missing value.
+        const std::string_view line = trim(text_);
+        if (line.find_first_not_of(",;\"\t ") == std::string_view::npos && line != "\"\"") {
+            continue;
+        }
+        if ((line[0] == '#' && !is_number_or_gap(line)) || line[0] == '%' || line[0] == '@' ||
+            line.starts_with("//")) {
+            comment_ = trim(line.substr(std::min(line.find_first_not_of("#%@/"), line.size())));
+            continue;
+        }
+        for (auto mark = text_.find('#', 1); mark != std::string_view::npos;
+             mark = text_.find('#', mark + 1)) {
+            if (is_blank(text_[mark - 1]) && !is_number_or_gap(trim(text_.substr(mark)))) {
+                text_ = text_.substr(0, mark - 1);
+            }
+        }
+        return true;
+    }
+    return false;
+}
+
+void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields) {
+    fields.clear();
+    std::size_t start = 0;
+    bool quoted = false;
+    for (std::size_t at = 0; at <= line.size(); ++at) {
+        if (at < line.size()) {
+            quoted = quoted != (line[at] == '"');
+            if (quoted || !(separator == ' ' ? is_blank(line[at]) : line[at] == separator)) {
+                continue;
+            }
+        }
+        const std::string_view field = trim(line.substr(start, at - start));
+        start = at + 1;
+        if (field.size() >= 2 && field.front() == '"' && field.back() == '"') {
+            fields.push_back(trim(field.substr(1, field.size() - 2)));
+        } else if (separator != ' ' || !field.empty()) {
+            fields.push_back(field);
+        }
+    }
+}
+
+std::optional<double> field_number(std::string_view field) {
+    if (field.find(',') == std::string_view::npos) {
+        return to_number(field);
+    }
+    const bool at_an_end = field.starts_with(',') || field.ends_with(',');
+    return at_an_end ? std::nullopt : to_number(replace_all(field, ",", "."));
+}
+
+bool is_number_or_gap(std::string_view field) {
+    constexpr std::string_view gaps[] = {"nan", "-nan", "inf",     "-inf",    "na",
+                                         "n/a", "#n/a", "#div/0!", "#value!", "#num!"};
+    constexpr std::size_t longest = 7;
+    return (field.size() <= longest && std::ranges::count(gaps, lower_case(field)) > 0) ||
+           field_number(field).has_value();
+}
+
+}  // namespace annni::analysis

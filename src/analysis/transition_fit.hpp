@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "analysis/flags.hpp"
+#include "analysis/thermal_curves.hpp"
+#include "annni/statistics/fit_range.hpp"
+
+namespace annni::analysis {
+
+struct Transition {
+    Estimate tc;
+    Estimate nu;
+    Estimate binder;
+    FitRange range;
+    Flags flags;
+};
+
+/// Finds the T near `crossing` at which the sizes' cumulants are U* + b L^(−ω), and ν from their
+/// slopes there. It uses the sizes whose histograms reach that T; two of them at least.
+Transition fit_transition(std::span<const ThermalCurves> sizes, int dimension, double crossing);
+
+}  // namespace annni::analysis

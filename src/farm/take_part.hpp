@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "archive/lock.hpp"
+#include "farm/master.hpp"
+#include "farm/resources.hpp"
+
+namespace annni {
+
+/// Collective: computes until the master dismisses the ranks. Returns what kept them from the
+/// archive, if anything did. Rank 0 brings its lock and the master; the others get their lock here.
+std::string take_part(Post& post, const Briefing& briefing, Resources resources,
+                      std::optional<ArchiveLock>& lock, Master* master = nullptr);
+
+}  // namespace annni

@@ -1,0 +1,32 @@
+#include "annni/analysis/tables.hpp"
+
+#include <fmt/format.h>
+#include <catch2/catch.hpp>
+
+#include <fstream>
+#include <sstream>
+
+namespace annni::testing {
+namespace {
+
+TEST_CASE("the manual names every table, column and flag") {
+    std::ostringstream manual;
+    manual << std::ifstream(TESTS_DIR "/../docs/analysis.md").rdbuf();
+    const std::string text = manual.str();
+    const auto mentions = [&](const std::string& name) {
+        return text.find(fmt::format("`{}`", name)) != std::string::npos;
+    };
+    for (const Table& table : analysis_tables()) {
+        CHECK(mentions(table.name + ".csv"));
+        for (const Column& column : table.columns) {
+            CAPTURE(column.name);
+            CHECK((column.name.ends_with("_err") || mentions(column.name)));
+        }
+    }
+    for (const FlagDefinition& flag : flag_definitions()) {
+        CHECK(mentions(flag.name));
+    }
+}
+
+}  // namespace
+}  // namespace annni::testing

@@ -1,0 +1,41 @@
+#include "archive/layout.hpp"
+
+#include <catch2/catch.hpp>
+
+#include "archive/crc.hpp"
+
+using namespace annni;
+
+TEST_CASE("a job reads back from its row") {
+    const Job job{.point = {.algorithm = "modified-wolff",
+                            .kappa = -0.1,
+                            .temperature = 2.5,
+                            .shape = {12, 8, 3},
+                            .alpha = 1.25,
+                            .ladder = {2.5, 2.75}},
+                  .start = Start::random,
+                  .seed = ~std::uint64_t{0},
+                  .schedule = {.equilibration = {500, Length::Unit::sweeps},
+                               .sampling = {30, Length::Unit::tau},
+                               .measure_every = {0.5, Length::Unit::tau},
+                               .max_sweeps = Sweeps(1e6)},
+                  .extras = {BondRule::nearest, {1, 1.5}, true},
+                  .critical = true,
+                  .chosen = "modified-wolff"};
+    CHECK(to_job(to_row(job), job.point.ladder, job.extras.bond_alpha) == job);
+    CHECK(to_job(to_row(Job()), {}, {}) == Job());
+}
+
+TEST_CASE("the checksum of samples does not depend on how they arrive") {
+    const Series all{{{1, 2, 3}, {4, 5, 6}}, {}};
+    SamplesMark whole;
+    whole.extend(all);
+    SamplesMark pieces;
+    for (const Series& piece :
+         {Series{{all.samples[0]}, {}}, Series{}, Series{{all.samples[1]}, {}}}) {
+        pieces.extend(piece);
+    }
+    CHECK(pieces == whole);
+    // The check value of CRC-32, which ties the format to every other implementation.
+    CHECK(crc(std::string_view("123456789")) == 0xCBF43926);
+}
