@@ -7,9 +7,10 @@ import subprocess
 from html.parser import HTMLParser
 
 import pytest
+from matplotlib.figure import Figure
 
-from annni.report import drawing, findings, wording
-from annni.report.tables import TableError, read_table
+from annni.report import drawing, dynamics, flags, wording
+from annni.report.tables import METHOD, TableError, Tables, read_table
 from programs import BUILD, ROOT, annni, rows
 
 ONE_POINT = "{algorithm: ssf, kappa: 0.1, temperature: 2, L: 8, sampling: 200, equilibration: 20}"
@@ -71,7 +72,7 @@ def test_one_point_gives_an_offline_page_in_which_names_stay_text(one_point, tmp
     assert name in page.text and "<script>$\\frac$, κ = 0.1, T = 2, 8×8" in page.text
     assert "script" not in page.tags and "onclick=\"" not in (folder / "report.html").read_text()
     assert page.links and all(link.startswith(("data:image/png", "#")) for link in page.links)
-    assert findings.FLAGS["short"] in page.text
+    assert flags.MEANINGS["short"] in page.text
 
 
 @pytest.mark.slow
@@ -96,6 +97,18 @@ def test_every_kind_of_figure_is_drawn_and_the_findings_are_the_tables(one_point
     report(folder)
     assert sorted(path.stem for path in (folder / "figures").glob("*.png")) == [
         "autocorrelation", "mine", "spins"]
+
+
+def test_each_choice_of_auto_has_its_own_curve_and_names_no_other(tmp_path):
+    (tmp_path / "tau.csv").write_text(
+        "algorithm,alpha,ladder,chosen,kappa,temperature,lx,ly,lz,tau\n" + "".join(
+            f"auto,,,{chosen},0.3,2,{size},{size},1,5\n"
+            for chosen, size in [("metropolis", 8), ("metropolis", 16), ("worm", 32)]))
+    tables, axes = Tables(tmp_path), Figure().add_subplot()
+    [panel] = dynamics.time_panels(tables, "tau")
+    panel.draw(axes)
+    assert axes.get_legend_handles_labels()[1] == ["auto (metropolis)", "auto (worm)"]
+    assert wording.describe(tables["tau"][0], METHOD) == "auto"
 
 
 def test_a_folder_without_tables_is_refused_with_the_remedy(tmp_path):
@@ -134,7 +147,7 @@ def test_an_error_is_given_in_units_of_the_last_digit(value, error, text):
 
 def test_every_documented_flag_is_explained():
     section = (ROOT / "docs" / "analysis.md").read_text().split("\n## Flags")[1].split("\n## ")[0]
-    assert set(re.findall(r"^\| `([a-z-]+)` \|", section, re.MULTILINE)) == set(findings.FLAGS)
+    assert set(re.findall(r"^\| `([a-z-]+)` \|", section, re.MULTILINE)) == set(flags.MEANINGS)
 
 
 def test_every_algorithm_has_a_colour_of_its_own(tmp_path):

@@ -66,7 +66,7 @@ class Series:
 class Archive:
     """An archive, open for reading. A run may be writing to it.
 
-    >>> with Archive("results/critical.h5") as archive:
+    >>> with Archive("results/quickstart.h5") as archive:
     ...     for job in archive.jobs:
     ...         print(job.kappa, job.shape, abs(archive.series(job).m).mean())
     """

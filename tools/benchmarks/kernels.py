@@ -10,7 +10,6 @@ import json
 import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -43,12 +42,11 @@ def gives_right_energy(peer: Peer, method: str, kappa: float) -> bool:
     return bool(abs(np.mean(energies) - ENERGY[kappa]) < 4 * error < 0.05)
 
 
-def least_tau(chain: Chain, seconds: float) -> float:
+def least_tau(chain: Chain, method: str) -> float:
     """τ_int of |m| in sweeps. A run of few τ underestimates it, which favours the peer."""
-    spacing = 50
+    spacing = 100 if method == "metropolis" else 10
     series = []
-    end = time.perf_counter() + seconds
-    while time.perf_counter() < end:
+    for _ in range(1200):
         chain.sweep(spacing)
         series.append(abs(float(np.mean(chain.spins()))))
     settled = np.array(series[len(series) // 5:])
@@ -84,9 +82,10 @@ class Bench:
         self.lines.append((what, case, others, target))
 
     def time_round(self) -> Times:
+        # Many short repetitions in random order, so that the machine's drift cancels in a ratio.
         output = subprocess.run(
             [str(self.build / "bin" / "bench_updates"), "--benchmark_format=json",
-             "--benchmark_min_time=0.04", "--benchmark_repetitions=3",
+             "--benchmark_min_time=0.04", "--benchmark_repetitions=11",
              "--benchmark_enable_random_interleaving=true", *self.cases],
             check=True, capture_output=True).stdout
         times = {run["run_name"].removesuffix("/real_time"): 1e9 / run["items_per_second"]
@@ -134,14 +133,15 @@ def checked_peers() -> list[tuple[Peer, str, float]]:
     return usable
 
 
-def add_independent_samples(bench: Bench, seconds: float) -> None:
+def add_independent_samples(bench: Bench) -> None:
     for row in tau_table(bench.build, {"kappa": [0.1, 0.3], "temperature": "critical", "L": 128,
                                        "sampling": "4000 tau"}):
         kappa = float(row["kappa"])
         case = ours(row["chosen"], 128, kappa)
         others = bench.peer_cases(128, lambda _, __, at: at == kappa)
         bench.taus[case] = float(row["tau_int"])
-        bench.taus |= {name: least_tau(bench.chains[name][0], seconds) for name in others}
+        bench.taus |= {name: least_tau(bench.chains[name][0], name.split("/")[1])
+                       for name in others}
         bench.compare(f"an independent sample, `auto`, L = 128, κ = {kappa}", case, others,
                       "≥ 250" if kappa == 0.1 else "≥ 150")
 
@@ -187,11 +187,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="such as build/release")
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--tau-seconds", type=float, default=4, help="for each peer's τ")
     arguments = parser.parse_args()
 
     bench = Bench(arguments.build, checked_peers())
-    add_independent_samples(bench, arguments.tau_seconds)
+    add_independent_samples(bench)
     add_peers(bench)
     add_own(bench)
     rounds = []

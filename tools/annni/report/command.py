@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from annni.report import dynamics, percolation, structure, thermal
+from annni.report import dynamics, percolation, phase_diagram, structure, thermal
 from annni.report.page import page
 from annni.report.tables import TableError, Tables
 
@@ -20,7 +20,7 @@ def write_report(folder: Path, title: str, most_figures: int | None) -> Path:
         raise TableError(f"there is no observables.csv in {folder}; give the folder that "
                          "`annni analyze ARCHIVE --out DIR` wrote")
     tables = Tables(folder)
-    sections = [section for topic in (percolation, thermal, dynamics, structure)
+    sections = [section for topic in (phase_diagram, percolation, thermal, dynamics, structure)
                 for section in topic.sections(tables) if section.plates]
     figures = folder / "figures"
     figures.mkdir(exist_ok=True)
@@ -48,8 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="annni-report", formatter_class=argparse.RawDescriptionHelpFormatter,
         description="Draws the tables of `annni analyze` into DIR/figures, as PDF and PNG,\n"
                     "and writes the self-contained page DIR/report.html.",
-        epilog="Example:\n  annni analyze results/critical.h5 --out results/critical\n"
-               "  annni-report results/critical")
+        epilog="Example:\n  annni analyze results/quickstart.h5 --out results/quickstart\n"
+               "  annni-report results/quickstart")
     parser.add_argument("folder", metavar="DIR", type=Path, help="the folder with the tables")
     parser.add_argument("--title", help="the page's heading (default: the folder's name)")
     parser.add_argument("--all", action="store_true",

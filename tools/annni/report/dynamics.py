@@ -6,9 +6,9 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from annni.report import wording
-from annni.report.drawing import (Panel, Section, draw_legend, draw_points, graded_pens, literal,
-                                  paginate, pen_for, use_size_axis)
-from annni.report.tables import (GEOMETRY, METHOD, MODEL, SHAPE, SIZE_SCAN, Key, Row, Tables, group,
+from annni.report.drawing import (Panel, Pen, Section, draw_legend, draw_points, graded_pens,
+                                  literal, paginate, pen_for, use_size_axis)
+from annni.report.tables import (GEOMETRY, MODEL, SHAPE, SIZE_SCAN, UPDATE, Key, Row, Tables, group,
                                  values, varies)
 
 TIME_LABELS = {"tau": r"$\tau$ (sweeps)", "tau_int": r"$\tau_\mathrm{int}$ (sweeps)",
@@ -24,6 +24,11 @@ def is_power_law(fit: Row) -> bool:
     return fit.has("z") and "faster-than-power" not in fit.flags
 
 
+def update_pen(row: Row) -> Pen:
+    """The curves of auto share its colour, and have the symbols of its choices."""
+    return Pen(pen_for(row.text("algorithm")).colour, pen_for(row.text("chosen")).marker)
+
+
 def widen_range(axes: Axes, curves: int) -> None:
     """To over a decade, so that a flat curve looks flat, with room for the legend at the top."""
     low, high = axes.get_ylim()
@@ -32,11 +37,11 @@ def widen_range(axes: Axes, curves: int) -> None:
 
 
 def draw_times(axes: Axes, points: Sequence[Row], column: str, fits: dict[Key, list[Row]]) -> None:
-    """One column of tau.csv against the size, with a curve for each algorithm."""
-    curves = group(points, METHOD).values()
+    """One column of tau.csv against the size, with a curve for each update."""
+    curves = group(points, UPDATE).values()
     for rows in curves:
-        pen = pen_for(rows[0].text("algorithm"))
-        label = literal(wording.method(rows[-1]))
+        pen = update_pen(rows[0])
+        label = literal(wording.method(rows[0]))
         fit = next(filter(is_power_law, fits.get(rows[0].key(SIZE_SCAN), [])), None)
         if fit:
             ends = [fit["l_min"], fit["l_max"]]
@@ -61,9 +66,9 @@ def time_panels(tables: Tables, column: str) -> list[Panel]:
 
 
 def draw_prefactors(axes: Axes, fits: Sequence[Row]) -> None:
-    curves = group(fits, METHOD).values()
+    curves = group(fits, UPDATE).values()
     for rows in curves:
-        draw_points(axes, rows, "kappa", "tau0", pen_for(rows[0].text("algorithm")),
+        draw_points(axes, rows, "kappa", "tau0", update_pen(rows[0]),
                     literal(wording.method(rows[0])), joined=True)
     axes.set(yscale="log", xlabel=r"$\kappa$", ylabel=r"$\tau_0$ (sweeps)")
     widen_range(axes, len(curves))
@@ -73,7 +78,7 @@ def draw_prefactors(axes: Axes, fits: Sequence[Row]) -> None:
 def prefactor_panels(tables: Tables) -> list[Panel]:
     fits = (row for row in tables["scaling"]
             if row.text("estimator") == "tau" and is_power_law(row))
-    curves = [row for rows in group(fits, GEOMETRY + METHOD).values()
+    curves = [row for rows in group(fits, GEOMETRY + UPDATE).values()
               if 1 < len(rows) == len(group(rows, ["kappa"])) for row in rows]
     return [Panel(wording.geometry(rows[0]), partial(draw_prefactors, fits=rows))
             for rows in group(curves, GEOMETRY).values()]
@@ -90,8 +95,8 @@ def draw_autocorrelation(axes: Axes, lags: Sequence[Row]) -> None:
 
 
 def sections(tables: Tables) -> list[Section]:
-    scans = group((row for row in tables["autocorrelation"] if row["t"] > 0), MODEL + METHOD)
-    autocorrelations = [Panel(wording.describe(rows[0], METHOD + MODEL),
+    scans = group((row for row in tables["autocorrelation"] if row["t"] > 0), MODEL + UPDATE)
+    autocorrelations = [Panel(wording.describe(rows[0], UPDATE + MODEL),
                               partial(draw_autocorrelation, lags=rows)) for rows in scans.values()]
     return [
         Section("Autocorrelation time against size",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 
-from annni.report import findings
+from annni.report import findings, flags
 from annni.report.drawing import Section
 from annni.report.findings import Listing
 from annni.report.tables import Tables
@@ -41,10 +41,10 @@ def folded(listings: Iterable[Listing]) -> str:
 def flag_list(tables: Tables) -> str:
     lines = [
         f"<details><summary>{element('mark', flag)} ({len(rows):,}) "
-        f"{escape(findings.FLAGS.get(flag, ''))}</summary>"
+        f"{escape(flags.MEANINGS.get(flag, ''))}</summary>"
         f"{table(['', 'tables'], [[row, ', '.join(names)] for row, names in rows.items()])}"
         "</details>\n"
-        for flag, rows in findings.flagged(tables).items()]
+        for flag, rows in flags.flagged(tables).items()]
     return "".join(lines) or element("p", "Nothing is flagged.")
 
 

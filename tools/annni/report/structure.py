@@ -1,7 +1,7 @@
 """Figures of the structure factor and of the spins."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,9 +18,10 @@ WAVEVECTOR_TICKS = ([math.pi * quarter / 4 for quarter in range(5)],
 DECADES = 5
 
 
-def draw_structure(axes: Axes, modes: Sequence[Row]) -> None:
+def draw_structure(axes: Axes, modes: Sequence[Row], doubtful: Callable[[Row], bool]) -> None:
     if not varies(modes, "temperature"):
-        draw_points(axes, modes, "k", "s", pen_for(modes[0].text("algorithm")), joined=True)
+        draw_points(axes, modes, "k", "s", pen_for(modes[0].text("algorithm")), joined=True,
+                    doubtful=doubtful)
         axes.set(xlabel="$k$", ylabel="$S(k)$", yscale="log")
         axes.set_xticks(*WAVEVECTOR_TICKS)
         return
@@ -32,6 +33,10 @@ def draw_structure(axes: Axes, modes: Sequence[Row]) -> None:
     mesh = axes.pcolormesh(temperatures, wavevectors, np.maximum(image, floor), norm=LogNorm(),
                            shading="nearest", rasterized=True)
     axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.05, 1)), label="$S(k)$")
+    edges = np.asarray(mesh.get_coordinates())[0, :, 0]
+    for column in {column for column, row in zip(columns, modes) if doubtful(row)}:
+        axes.axvspan(edges[column], edges[column + 1], fill=False, hatch="///", color="white",
+                     linewidth=0)
     axes.set(xlabel="$T$", ylabel="$k$")
     axes.set_yticks(*WAVEVECTOR_TICKS)
     axes.tick_params(direction="out", top=False, right=False)
@@ -50,8 +55,10 @@ def draw_spins(axes: Axes, state: Row) -> None:
 def sections(tables: Tables) -> list[Section]:
     scan = ("kappa", *METHOD, *SHAPE)
     scans = group(tables["structure"], scan).values()
+    flagged = {row.key(POINT) for row in tables["observables"] if row.flags}
     maps = [Panel(wording.describe(rows[0], scan if varies(rows, "temperature") else POINT),
-                  partial(draw_structure, modes=rows))
+                  partial(draw_structure, modes=rows,
+                          doubtful=lambda row: row.key(POINT) in flagged))
             for rows in scans if any(row["s"] > 0 for row in rows)]
     # The largest lattices come first, since they show the most.
     states = sorted(tables["spins"],
@@ -60,7 +67,8 @@ def sections(tables: Tables) -> list[Section]:
                       partial(draw_spins, state=row)) for row in states]
     return [
         Section("Structure factor",
-                "S(k) along the axial direction. The period-4 phase peaks at k = π/2.",
+                "S(k) along the axial direction. The period-4 phase peaks at k = π/2. "
+                "Flagged points are hatched.",
                 paginate("structure", maps)),
         Section("Spins",
                 "Each point's latest state, with up spins dark. Of a large lattice a corner is "

@@ -13,9 +13,10 @@ from pathlib import Path
 GEOMETRY = ("dimension", "aspect", "aspect_z")
 SHAPE = ("lx", "ly", "lz")
 METHOD = ("algorithm", "alpha", "ladder")
+UPDATE = (*METHOD, "chosen")  # auto may choose differently at each point
 MODEL = ("kappa", "temperature")
-POINT = METHOD + MODEL + SHAPE
-SIZE_SCAN = METHOD + MODEL + GEOMETRY
+POINT = UPDATE + MODEL + SHAPE
+SIZE_SCAN = UPDATE + MODEL + GEOMETRY
 PERCOLATION_SCAN = ("bonds", "kappa", *GEOMETRY, "parameter", "temperature", "bond_alpha")
 TEMPERATURE_SCAN = ("kappa", *GEOMETRY)
 
@@ -135,11 +136,11 @@ class Tables:
     """The tables in a folder, by name. One that is absent has no rows."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self._folder = folder
         self._read: dict[str, list[Row]] = {}
 
     def __getitem__(self, name: str) -> list[Row]:
         if name not in self._read:
-            path = self.folder / f"{name}.csv"
+            path = self._folder / f"{name}.csv"
             self._read[name] = read_table(path) if path.exists() else []
         return self._read[name]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from annni.report.tables import SHAPE, Row
+from annni.report.tables import SHAPE, UPDATE, Row
 
 
 def number(value: float, digits: int = 7) -> str:
@@ -32,9 +32,10 @@ def estimate(row: Row, column: str) -> str:
     return with_error(row[column], row[f"{column}_err"])
 
 
-def method(row: Row) -> str:
+def method(row: Row, columns: Sequence[str] = UPDATE) -> str:
+    """Names the choice of auto only if it is among the columns that a group of rows shares."""
     text = row.text("algorithm")
-    if text == "auto" and row.has("chosen"):
+    if text == "auto" and "chosen" in columns and row.has("chosen"):
         text += f" ({row.text('chosen')})"
     if row.has("alpha"):
         text += f", α = {number(row['alpha'])}"
@@ -60,7 +61,7 @@ def describe(row: Row, columns: Sequence[str]) -> str:
     """What a group of rows shares: "ssf, κ = 0.1, T = 2.05, 16×16"."""
     symbols = {"kappa": "κ", "temperature": "T", "bond_alpha": "α", "l": "L"}
     parts = [
-        method(row) if "algorithm" in columns else "",
+        method(row, columns) if "algorithm" in columns else "",
         f"{row.text('bonds')} bonds" if "bonds" in columns else "",
         *(f"{symbol} = {number(row[column])}" for column, symbol in symbols.items()
           if column in columns and row.has(column)),
