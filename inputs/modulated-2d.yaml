@@ -10,4 +10,4 @@ start: [ordered, random]
 structure_factor: true
 equilibration: 20000
 sampling: 80000
-measure_every: 8
+measure_every: 2

@@ -17,7 +17,7 @@ scans:
     structure_factor: true
     equilibration: 10000
     sampling: 30000
-    measure_every: 6
+    measure_every: 2
   - kappa: 0.8
     temperature: {from: 1.25, to: 1.95, step: 0.035}
     L: [16, 32]
@@ -25,5 +25,5 @@ scans:
     tempering: true
     structure_factor: true
     equilibration: 10000
-    sampling: 30000
-    measure_every: 6
+    sampling: 90000
+    measure_every: 2

@@ -8,8 +8,9 @@ scans:
     temperature: {from: 3.93, to: 4.05, step: 0.02}
     L: [8, 12, 16, 24]
     sampling: 3000 tau
+  # Below T = 3.5 a chain sticks at one wavelength, and the two starts begin to disagree.
   - kappa: 0.6
-    temperature: {from: 2.6, to: 4.2, step: 0.1}
+    temperature: {from: 3.5, to: 4.3, step: 0.05}
     shape: 48x12x12
     structure_factor: true
     start: [ordered, random]
