@@ -35,15 +35,13 @@ Timing timing_of(const Measurements& measurements, const PointRecord& record) {
 /// In the sweeps that ran. The pilot turns lengths into steps, whose size may then change. The
 /// spacing of the samples shows by how much, up to its rounding to one or more whole steps.
 double equilibration_sweeps(const Job& job, const Summary& summary) {
-    const auto planned = [&](Length length) {
-        return length.amount * (length.unit == Length::Unit::tau ? summary.pilot_tau.value : 1);
-    };
     const double steps = summary.steps_per_sample.value;
-    const double stretch =
-        summary.sweeps_per_sample(job.point.shape).value / planned(job.schedule.measure_every);
+    const double stretch = summary.sweeps_per_sample(job.point.shape).value /
+                           job.schedule.measure_every.in_sweeps(summary.pilot_tau).value;
     const double least = steps > 1 ? stretch * (steps - 0.5) / steps : 0;
     const double most = stretch * (steps + 0.5) / steps;
-    return planned(job.schedule.equilibration) * std::clamp(1.0, least, most);
+    return job.schedule.equilibration.in_sweeps(summary.equilibration_tau).value *
+           std::clamp(1.0, least, most);
 }
 
 bool equilibrated_too_briefly(const Measurements& measurements, const PointRecord& record) {

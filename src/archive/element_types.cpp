@@ -84,7 +84,7 @@ hdf5::Handle element_type<RecordPair>() {
     using Row = Record;
     return hdf5::compound_type(sizeof(Row), {
         FIELD(serial), FIELD(samples), FIELD(phase), FIELD(revision),
-        FIELD(steps_per_sample), FIELD(pilot_tau), FIELD(alpha_used),
+        FIELD(steps_per_sample), FIELD(pilot_tau), FIELD(equilibration_tau), FIELD(alpha_used),
         FIELD(steps), FIELD(considered), FIELD(attempted), FIELD(accepted), FIELD(clusters),
         FIELD(cluster_size_sum), FIELD(ns_per_site),
         FIELD(swaps_attempted), FIELD(swaps_accepted), FIELD(round_trips),

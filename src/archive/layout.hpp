@@ -78,7 +78,7 @@ struct Record {
     std::int32_t phase;
     std::int32_t revision;
     std::int64_t steps_per_sample;
-    double pilot_tau;
+    double pilot_tau, equilibration_tau;
     double alpha_used;
     std::int64_t steps, considered, attempted, accepted, clusters;
     double cluster_size_sum;
@@ -89,7 +89,7 @@ struct Record {
     std::int64_t blocks, block_length, block_samples;
     std::uint8_t preparation_capped;
     std::uint8_t sampling_capped;
-    std::array<std::uint8_t, 66> reserved;
+    std::array<std::uint8_t, 58> reserved;
     std::uint32_t samples_checksum;
     std::uint32_t modulations_checksum;
     std::uint32_t block_sums_checksum;

@@ -9,6 +9,9 @@
 namespace annni {
 namespace {
 
+/// So the default equilibration of 20 τ is at least four times what the pilot needed to depart.
+constexpr double most_taus_per_departure = 5;
+
 /// How many τ the pilot has to last, or 0 if τ is not needed. 300 τ give τ to about 30%.
 double trusted_length(const Schedule& schedule) {
     if (schedule.sampling.unit == Length::Unit::tau) {
@@ -49,9 +52,14 @@ AlphaTuner& Pilot::alpha_tuner() {
     return alpha_tuner_ ? *alpha_tuner_ : alpha_tuner_.emplace(point, update_kind(alpha_sampler_));
 }
 
-TauProbe& Pilot::probe() {
-    return probe_ ? *probe_
-                  : probe_.emplace(jobs_, result_.tunings, trusted_length(jobs_[0].schedule));
+TauProbe& Pilot::tau_probe() {
+    return tau_probe_
+               ? *tau_probe_
+               : tau_probe_.emplace(jobs_, result_.tunings, trusted_length(jobs_[0].schedule));
+}
+
+DepartureProbe& Pilot::departure_probe() {
+    return departure_probe_ ? *departure_probe_ : departure_probe_.emplace(jobs_[0].point);
 }
 
 bool Pilot::run(Slice& slice) {
@@ -61,12 +69,15 @@ bool Pilot::run(Slice& slice) {
             return false;
         }
         result_.capped = result_.capped || outcome == Outcome::capped;
-        if (stage_ >= Stage::pace && ladder_) {
+        if ((stage_ == Stage::pace || stage_ == Stage::tau) && ladder_) {
             take_pace();
         }
         if (ladder_) {
             spent_ += ladder_->rungs()[0].chain.tally().considered;
             ladder_->restart_counts();
+        }
+        if (stage_ == Stage::tau) {
+            ladder_.reset();
         }
         stage_ = static_cast<Stage>(static_cast<int>(stage_) + 1);
         rung_ = 0;
@@ -76,6 +87,7 @@ bool Pilot::run(Slice& slice) {
 
 Outcome Pilot::run_stage(Slice& slice) {
     const bool variable = kind_->pace == Pace::variable;
+    const bool needs_tau = trusted_length(jobs_[0].schedule) > 0;
     switch (stage_) {
         case Stage::alpha:
             return tune_alphas(slice);
@@ -85,8 +97,10 @@ Outcome Pilot::run_stage(Slice& slice) {
             return variable ? run_for(Sweeps(32), slice) : Outcome::done;
         case Stage::pace:
             return variable ? run_for(Sweeps(96), slice) : Outcome::done;
+        case Stage::tau:
+            return needs_tau ? probe_tau(slice) : Outcome::done;
         default:
-            return trusted_length(jobs_[0].schedule) > 0 ? probe_tau(slice) : Outcome::done;
+            return needs_tau && !result_.capped ? probe_departure(slice) : Outcome::done;
     }
 }
 
@@ -128,10 +142,22 @@ Outcome Pilot::run_for(Sweeps length, Slice& slice) {
 }
 
 Outcome Pilot::probe_tau(Slice& slice) {
-    const Outcome outcome = probe().run(ladder(), cap_ - spent_, slice);
+    const Outcome outcome = tau_probe().run(ladder(), cap_ - spent_, slice);
     if (outcome != Outcome::paused) {
-        result_.tau = probe().tau(ladder());
+        result_.tau = result_.equilibration_tau = tau_probe().tau(ladder());
     }
+    if (outcome == Outcome::done) {
+        // A longer departure would have kept the first probe from settling.
+        const Sweeps longest(0.25 * ladder().rungs()[0].chain.tally().considered / shape_.sites());
+        departure_probe().aim(tau_probe().typical_values(), result_.tau, longest);
+    }
+    return outcome;
+}
+
+Outcome Pilot::probe_departure(Slice& slice) {
+    const Outcome outcome = departure_probe().run(ladder(), result_.tunings, cap_, slice);
+    result_.equilibration_tau = std::max(
+        result_.tau, Sweeps(departure_probe().departure().value / most_taus_per_departure));
     return outcome;
 }
 
@@ -160,7 +186,9 @@ void Pilot::transfer(StateIo& io) {
         io(alpha_tuner());
     }
     if (stage_ == Stage::tau) {
-        io(probe());
+        io(tau_probe());
+    } else if (stage_ == Stage::departure) {
+        io(departure_probe());
     }
 }
 

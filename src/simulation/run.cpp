@@ -24,8 +24,8 @@ Simulation::Run::Run(std::vector<Job> jobs, std::shared_ptr<PilotCache> pilots)
       recorders_(jobs_.begin(), jobs_.end()),
       revision_(kind_->revision) {}
 
-Sweeps Simulation::Run::in_sweeps(Length length) const {
-    return length.unit == Length::Unit::tau ? length.amount * frozen_.tau : Sweeps(length.amount);
+Sweeps Simulation::Run::equilibration_length() const {
+    return schedule().equilibration.in_sweeps(frozen_.equilibration_tau);
 }
 
 // A length in sweeps meets its cap only if the steps grow far longer than the pilot's, as those of
@@ -77,14 +77,15 @@ void Simulation::Run::begin_equilibration() {
             rung.chain.randomise_spins();
         }
     }
-    spacing_ = Interval::of(in_sweeps(schedule().measure_every), frozen_.tunings, shape());
+    spacing_ =
+        Interval::of(schedule().measure_every.in_sweeps(frozen_.tau), frozen_.tunings, shape());
     phase_ = Phase::equilibration;
 }
 
 // Out of equilibrium, clusters are not of their usual size, so the first part counts the spins
 // considered. Stopping by that count favours large clusters, so a fixed number of steps follows.
 bool Simulation::Run::equilibrate(Slice& slice) {
-    const Sweeps length = in_sweeps(schedule().equilibration);
+    const Sweeps length = equilibration_length();
     const std::int64_t cap = cap_for(schedule().equilibration);
     const Sweeps settling =
         kind_->pace == Pace::variable ? std::min(0.5 * length, Sweeps(100)) : Sweeps(0);
@@ -129,9 +130,8 @@ double Simulation::Run::fraction_done() const {
     const auto capped = [&](Length length, double sweeps) {
         return std::min(sweeps, static_cast<double>(cap_for(length)) / sites);
     };
-    const Length equilibration = schedule().equilibration;
     const double preparing =
-        pilot_length_.value + capped(equilibration, in_sweeps(equilibration).value);
+        pilot_length_.value + capped(schedule().equilibration, equilibration_length().value);
     const double spacing = 1.0 * spacing_.steps[0].value / frozen_.tunings[0].steps_per_sweep;
     const double total =
         preparing + capped(schedule().sampling, spacing * schedule().samples().value);
@@ -147,6 +147,7 @@ Summary Simulation::Run::summary(std::size_t job) const {
                     .samples = recorder.samples(),
                     .revision = revision_,
                     .pilot_tau = frozen_.tau,
+                    .equilibration_tau = frozen_.equilibration_tau,
                     .preparation_capped = preparation_capped_,
                     .sampling_capped = sampling_capped_,
                     .tally = recorder.tally(),

@@ -31,7 +31,7 @@ class Simulation::Run {
 
     const Schedule& schedule() const { return jobs_[0].schedule; }
     Shape shape() const { return jobs_[0].point.shape; }
-    Sweeps in_sweeps(Length length) const;
+    Sweeps equilibration_length() const;
     /// The most spins that a phase of this length may consider.
     std::int64_t cap_for(Length length) const;
     double fraction_done() const;

@@ -13,41 +13,25 @@ constexpr std::size_t shortest_series = 256;
 constexpr std::size_t longest_series = 4096;
 constexpr double least_spins_per_tau = 2048;
 
+std::span<const double> settled_part(std::span<const double> series) {
+    return series.subspan(series.size() / 8);
+}
+
 }  // namespace
 
 TauProbe::TauProbe(std::span<const Job> jobs, std::span<const Tuning> tunings,
                    double trusted_length)
     : shape_(jobs[0].point.shape),
       trusted_length_(trusted_length),
-      observables_(jobs[0].point.model().modulated() ? 4 : 1),
+      observables_(jobs[0].point),
       unit_(Interval::of(Sweeps(0.5), tunings, shape_)),
-      series_(jobs.size() * observables_) {
-    if (observables_ > 1) {
-        structure_.emplace(shape_);
-    }
-}
-
-void TauProbe::record(Ladder& ladder, int threads) {
-    auto series = series_.begin();
-    for (const Ladder::Rung& rung : ladder.rungs()) {
-        const Sample sample = rung.chain.update().measure(threads);
-        if (!structure_) {
-            (series++)->push_back(std::abs(sample.magnetisation));
-            continue;
-        }
-        const Modulation order = structure_->measure(rung.chain.update().spins());
-        for (const double value :
-             {energy(sample, rung.chain.model().kappa), antiphase(order, shape_),
-              1.0 * order.peak_amplitude, 1.0 * order.peak_mode}) {
-            (series++)->push_back(value);
-        }
-    }
-}
+      series_(jobs.size() * observables_.per_rung()) {}
 
 TauProbe::Estimate TauProbe::estimate(std::size_t rung) const {
     Estimate slowest;
-    for (const auto& series : std::span(series_).subspan(rung * observables_, observables_)) {
-        const auto settled = std::span(series).subspan(series.size() / 8);
+    const std::size_t count = observables_.per_rung();
+    for (const auto& series : std::span(series_).subspan(rung * count, count)) {
+        const auto settled = settled_part(series);
         if (std::ranges::adjacent_find(settled, std::not_equal_to()) != settled.end()) {
             const IntegratedTime time = integrated_time(settled);
             slowest.tau = std::max({slowest.tau, time.tau_int, 0.5});
@@ -66,7 +50,10 @@ Outcome TauProbe::run(Ladder& ladder, std::int64_t cap, Slice& slice) {
         if (const Outcome outcome = ladder.run(interval, cap, slice); outcome != Outcome::done) {
             return outcome;
         }
-        record(ladder, ladder.inner_threads(slice));
+        auto next = series_.begin();
+        for (const double value : observables_.measure(ladder, slice)) {
+            (next++)->push_back(value);
+        }
         if (length() < shortest_series || !std::has_single_bit(length())) {
             continue;
         }
@@ -102,6 +89,18 @@ Sweeps TauProbe::tau(const Ladder& ladder) const {
                                                   : estimate(rung).tau * sweeps / length());
     }
     return Sweeps(slowest);
+}
+
+std::vector<ValueRange> TauProbe::typical_values() const {
+    std::vector<ValueRange> ranges;
+    for (const auto& series : series_) {
+        const auto settled = settled_part(series);
+        std::vector sorted(settled.begin(), settled.end());
+        std::ranges::sort(sorted);
+        const std::size_t tenth = sorted.size() / 10;
+        ranges.push_back({sorted[tenth], sorted[sorted.size() - 1 - tenth]});
+    }
+    return ranges;
 }
 
 }  // namespace annni

@@ -1,14 +1,10 @@
 #pragma once
 
-#include <optional>
-
-#include "annni/model/structure.hpp"
-#include "simulation/ladder.hpp"
+#include "simulation/slow_observables.hpp"
 
 namespace annni {
 
 /// Runs a ladder, doubling the length, until it is long enough to trust the largest τ_int on it.
-/// That is the one of |m|, or for κ > ½ of the energy or the modulated order.
 class TauProbe {
   public:
     /// It is long enough at `trusted_length` times τ_int.
@@ -18,6 +14,9 @@ class TauProbe {
     Outcome run(Ladder& ladder, std::int64_t cap, Slice& slice);
     /// A lower bound if the probe was capped.
     Sweeps tau(const Ladder& ladder) const;
+    /// The middle 80% of each observable's values, in the order of SlowObservables. The probe must
+    /// have run to its end.
+    std::vector<ValueRange> typical_values() const;
 
     void transfer(StateIo& io) { io(stride_, series_); }
 
@@ -28,14 +27,12 @@ class TauProbe {
         bool trusted = true;
     };
 
-    void record(Ladder& ladder, int threads);
     Estimate estimate(std::size_t rung) const;
     std::size_t length() const { return series_.front().size(); }
 
     Shape shape_;
     double trusted_length_;
-    std::optional<StructureMeter> structure_;
-    std::size_t observables_;
+    SlowObservables observables_;
     Interval unit_;
 
     /// Units between two values.

@@ -45,6 +45,7 @@ class MadeUp {
                          .samples = Samples(samples),
                          .steps_per_sample = Steps(200),
                          .pilot_tau = Sweeps(19),
+                         .equilibration_tau = Sweeps(19),
                          .tally = {.considered = 200 * samples, .attempted = 1000, .accepted = 250},
                          .ns_per_site = 5};
         const std::vector<double> bonds = noise.correlated(0.9, samples);

@@ -11,7 +11,7 @@ TEST_CASE_METHOD(MadeUp, "critical points form one scan, even if their tables of
         entry.job.point.temperature += 1e-7 * side;
         // The spacing, and with it tau, grows as L.
         entry.summary.tally.considered = 2 * side * entry.job.point.shape.sites() * 10'000;
-        entry.summary.pilot_tau = Sweeps(2 * side);
+        entry.summary.pilot_tau = entry.summary.equilibration_tau = Sweeps(2 * side);
     }
     const TableRow row = first_row("scaling");
     CHECK(read("scaling").size() == 2);

@@ -162,6 +162,33 @@ TEST_CASE("the pilot finds tau, and ends on a frozen lattice") {
     CHECK_FALSE(frozen.simulation.summary().preparation_capped);
 }
 
+TEST_CASE("an equilibration in tau outlasts a slow departure from the ground state", "[slow]") {
+    // These need 40 τ and more to come down from |m| > 0.9. The means of |m| are those of jcs and
+    // triple, which do not linger there, with errors of 0.0005.
+    const auto [name, model, side, abs_m] = GENERATE(table<std::string, Model, int, double>(
+        {{"tm", {-0.1, 2.465225}, 64, 0.5902}, {"modified-wolff", {0.1, 2.054557}, 32, 0.6659}}));
+    Job job = job_at(name, model, {side, side}, taus(1), 1);
+    const auto cache = make_pilot_cache();
+    constexpr int seeds = 32;
+    double mean = 0;
+    for (job.seed = 1; job.seed <= seeds; ++job.seed) {
+        Simulation simulation({job}, {}, cache);
+        simulation.advance(Deadline::max());
+        const Sample first = simulation.take_series().samples.at(0);
+        mean += 1.0 * std::abs(first.magnetisation) / (side * side) / seeds;
+    }
+    // One value of |m| scatters by at most 0.19.
+    CAPTURE(name);
+    CHECK(mean == Approx(abs_m).margin(3 * 0.19 / std::sqrt(seeds)));
+}
+
+TEST_CASE("the equilibration keeps the pilot's tau where the ground state is left within it") {
+    const std::string name = GENERATE("ssf", "modified-wolff", "triple", "worm");
+    const Finished job({job_at(name, {0.1, 2.054557}, {16, 16}, taus(1), 1)});
+    CAPTURE(name);
+    CHECK(job.simulation.summary().equilibration_tau == job.simulation.summary().pilot_tau);
+}
+
 TEST_CASE("alpha auto lands within 2% of the threshold", "[slow]") {
     // The zeros of P(wraps both ways) − 2 P(no wrap) on 32 × 32 at T_c, from independent code. At
     // κ = 0 the threshold is 1 in any dimension; far above T_c there is none.

@@ -42,6 +42,7 @@ struct Length {
     double amount = 0;
     Unit unit = Unit::sweeps;
 
+    Sweeps in_sweeps(Sweeps tau) const { return unit == Unit::tau ? amount * tau : Sweeps(amount); }
     bool operator==(const Length&) const = default;
 };
 

@@ -32,6 +32,8 @@ struct Summary {
     Steps steps_per_sample;
     /// What "1 tau" means for this job; 0 if no length is given in τ.
     Sweeps pilot_tau;
+    /// The same in the length of the equilibration; more if the ground state is slow to leave.
+    Sweeps equilibration_tau;
     /// 0 if the update takes no α.
     double alpha_used = 0;
     /// max_sweeps ended the pilot or the equilibration early. Raising it starts the job again.

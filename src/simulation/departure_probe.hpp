@@ -1,0 +1,33 @@
+#pragma once
+
+#include "simulation/slow_observables.hpp"
+
+namespace annni {
+
+/// Times a ladder from the ground state until every observable has had a typical value. That can
+/// take far longer than τ, which describes only the states that equilibrium visits.
+class DepartureProbe {
+  public:
+    explicit DepartureProbe(const Point& point) : shape_(point.shape), observables_(point) {}
+
+    /// It looks for the values of `typical`, every half of `tau`, and gives up after `longest`.
+    void aim(std::vector<ValueRange> typical, Sweeps tau, Sweeps longest);
+    /// The ladder must start with the probe.
+    Outcome run(Ladder& ladder, std::span<const Tuning> tunings, std::int64_t cap, Slice& slice);
+    /// Until the last look that missed. It is counted in steps, at the pace of the tunings.
+    Sweeps departure() const { return departure_; }
+
+    void transfer(StateIo& io) { io(awaited_, spacing_, longest_, departure_); }
+
+  private:
+    Shape shape_;
+    SlowObservables observables_;
+
+    /// The range of an observable that has arrived holds all values.
+    std::vector<ValueRange> awaited_;
+    Sweeps spacing_;
+    Sweeps longest_;
+    Sweeps departure_;
+};
+
+}  // namespace annni
