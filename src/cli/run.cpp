@@ -1,6 +1,7 @@
 #include "annni/farm/run.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <iostream>
 #include <memory>

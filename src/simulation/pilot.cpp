@@ -1,6 +1,7 @@
 #include "simulation/pilot.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

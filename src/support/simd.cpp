@@ -1,6 +1,7 @@
 #include "annni/support/simd.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <hwy/highway.h>
 #include <strings.h>
 

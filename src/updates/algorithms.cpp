@@ -1,6 +1,7 @@
 #include "annni/updates/algorithms.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "annni/support/error.hpp"
 #include "updates/auto_rule.hpp"

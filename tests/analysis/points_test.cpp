@@ -54,7 +54,7 @@ TEST_CASE_METHOD(MadeUp, "each fault of a point raises its own flag") {
     CHECK(replace_all(flags, "short;", "") == expected);
     CHECK(findings.flagged.at(1).table == "observables");
     CHECK(findings.flagged.at(1).flags == flags);
-    CHECK_THAT(findings.summary, Catch::Contains(expected));
+    CHECK_THAT(findings.summary, ContainsSubstring(expected));
 }
 
 TEST_CASE_METHOD(MadeUp,
@@ -126,7 +126,7 @@ TEST_CASE_METHOD(MadeUp, "one poor swap rate flags the whole ladder, and no othe
     for (int rung = 0; rung < 3; ++rung) {
         CHECK(rungs.at(rung).at("flags").empty());
         CHECK(rungs.at(rung + 3).at("flags") == "ladder-gap;few-round-trips");
-        CHECK_THAT(read("observables").at(rung + 3).at("flags"), Catch::Contains("ladder-gap"));
+        CHECK_THAT(read("observables").at(rung + 3).at("flags"), ContainsSubstring("ladder-gap"));
     }
     CHECK(rungs[4].number("swap_rate") == 0.01);
     CHECK(rungs[5].at("swap_rate").empty());

@@ -28,7 +28,7 @@ TEST_CASE_METHOD(MadeUp, "each update that auto chose has its own z") {
         const std::int64_t sweeps_per_sample = side < 80 ? side * side : side;
         entry.summary.tally.considered = sweeps_per_sample * side * side * 100'000;
     }
-    CHECK_THAT(analyze().summary, Catch::Contains("auto (worm), kappa 0, T 2, 2D"));
+    CHECK_THAT(analyze().summary, ContainsSubstring("auto (worm), kappa 0, T 2, 2D"));
     REQUIRE(read("scaling").size() == 4);
     for (const TableRow& row : read("scaling")) {
         const bool local = row.at("chosen") == "metropolis";
@@ -60,7 +60,7 @@ TEST_CASE_METHOD(MadeUp, "a scan whose sizes differ by noise alone names no temp
     const TableRow row = first_row("transitions");
     CHECK(row.at("tc").empty());
     CHECK(row.at("flags") == "not-bracketed");
-    CHECK_THAT(row.at("advice"), Catch::Contains("lost in the noise"));
+    CHECK_THAT(row.at("advice"), ContainsSubstring("lost in the noise"));
 }
 
 TEST_CASE_METHOD(MadeUp, "a frozen scan names no temperature, however its chains are stuck") {
@@ -77,7 +77,7 @@ TEST_CASE_METHOD(MadeUp, "a frozen scan names no temperature, however its chains
     }
     const TableRow row = first_row("transitions");
     CHECK(row.at("flags") == "frozen;not-bracketed");
-    CHECK_THAT(row.at("advice"), Catch::Contains("mend the flagged points"));
+    CHECK_THAT(row.at("advice"), ContainsSubstring("mend the flagged points"));
 }
 
 }  // namespace

@@ -1,9 +1,8 @@
 #include "annni/analysis/series_file.hpp"
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 using namespace annni;
-using Catch::Contains;
 
 TEST_CASE("a series reads alike however its file is laid out") {
     const std::vector<double> series = {0.5, -1.25, 3, 0.75, 2.5, 0.05};
@@ -43,19 +42,22 @@ TEST_CASE("a series that is damaged or ambiguous is refused with its line and th
     const auto read = [](const char* text, const std::optional<std::string>& column = {}) {
         return parse_series(text, "f", column);
     };
-    CHECK_THROWS_WITH(read(""), Contains("no column holds numbers"));
-    CHECK_THROWS_WITH(read("nan\n1\n3\n2\n"), Contains("f:1: \"nan\""));
-    CHECK_THROWS_WITH(read("m\nabout 0.1\n3\n2\n7\n"), Contains("f:2: \"about 0.1\""));
-    CHECK_THROWS_WITH(read("m\n\"\"\n3\n2\n7\n"), Contains("f:2: \"\" in column 1"));
-    CHECK_THROWS_WITH(read("1\n#N/A\n3\n2\n"), Contains("f:2: \"#N/A\""));
-    CHECK_THROWS_WITH(read("t,m\n1,\n2,.5\n3,.1\n4,.7\n", "m"), Contains("f:2: \"\" in column 2"));
+    CHECK_THROWS_WITH(read(""), ContainsSubstring("no column holds numbers"));
+    CHECK_THROWS_WITH(read("nan\n1\n3\n2\n"), ContainsSubstring("f:1: \"nan\""));
+    CHECK_THROWS_WITH(read("m\nabout 0.1\n3\n2\n7\n"), ContainsSubstring("f:2: \"about 0.1\""));
+    CHECK_THROWS_WITH(read("m\n\"\"\n3\n2\n7\n"), ContainsSubstring("f:2: \"\" in column 1"));
+    CHECK_THROWS_WITH(read("1\n#N/A\n3\n2\n"), ContainsSubstring("f:2: \"#N/A\""));
+    CHECK_THROWS_WITH(read("t,m\n1,\n2,.5\n3,.1\n4,.7\n", "m"),
+                      ContainsSubstring("f:2: \"\" in column 2"));
     CHECK_THROWS_WITH(read("1 5\n2 3\n3 4\n4 4\n5", "2"),
-                      Contains("f:5: \"5\" has a field count of 1"));
-    CHECK_THROWS_WITH(read("1;5\n2;3\n3;4\n4;1\nTotal;13\n", "2"), Contains("f:5: \"Total\""));
-    CHECK_THROWS_WITH(read("1,5\n2,3\n7,4\n"), Contains("decimal comma or two columns"));
-    CHECK_THROWS_WITH(read("a;1,500\nb;987\nc;2,250\n"), Contains("separate thousands"));
-    CHECK_THROWS_WITH(read("a;1,5\nb;1.250\nc;2\n"), Contains("\"1.250\" on line 2"));
-    CHECK_THROWS_WITH(read("e m\n3 7\n9 9\n1 2\n"), Contains("--column: use one of e, m"));
-    CHECK_THROWS_WITH(read("t energy\n1 7\n2 9\n", "enrgy"), Contains("did you mean \"energy\""));
-    CHECK_THROWS_WITH(read("m m\n1 7\n2 9\n", "m"), Contains("both named"));
+                      ContainsSubstring("f:5: \"5\" has a field count of 1"));
+    CHECK_THROWS_WITH(read("1;5\n2;3\n3;4\n4;1\nTotal;13\n", "2"),
+                      ContainsSubstring("f:5: \"Total\""));
+    CHECK_THROWS_WITH(read("1,5\n2,3\n7,4\n"), ContainsSubstring("decimal comma or two columns"));
+    CHECK_THROWS_WITH(read("a;1,500\nb;987\nc;2,250\n"), ContainsSubstring("separate thousands"));
+    CHECK_THROWS_WITH(read("a;1,5\nb;1.250\nc;2\n"), ContainsSubstring("\"1.250\" on line 2"));
+    CHECK_THROWS_WITH(read("e m\n3 7\n9 9\n1 2\n"), ContainsSubstring("--column: use one of e, m"));
+    CHECK_THROWS_WITH(read("t energy\n1 7\n2 9\n", "enrgy"),
+                      ContainsSubstring("did you mean \"energy\""));
+    CHECK_THROWS_WITH(read("m m\n1 7\n2 9\n", "m"), ContainsSubstring("both named"));
 }

@@ -1,10 +1,11 @@
 #include "annni/analysis/tables.hpp"
 
 #include <fmt/format.h>
-#include <catch2/catch.hpp>
 
 #include <fstream>
 #include <sstream>
+
+#include "catch.hpp"
 
 namespace annni::testing {
 namespace {

@@ -1,8 +1,7 @@
 #include "archive/layout.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "archive/crc.hpp"
+#include "catch.hpp"
 
 using namespace annni;
 

@@ -1,6 +1,6 @@
 #include "archive/saved_state.hpp"
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 using namespace annni;
 

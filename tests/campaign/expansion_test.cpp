@@ -4,7 +4,6 @@
 #include "campaign/inputs.hpp"
 
 using namespace annni;
-using Catch::Contains;
 
 TEST_CASE("keys that are left out take their defaults") {
     const Campaign campaign = parse_campaign(one_job, "inputs/first.try.yaml");
@@ -116,7 +115,7 @@ TEST_CASE("what may not be meant gets one warning with its line") {
     for (const auto& [text, words] : cases) {
         const std::vector<std::string> warnings = campaign_of(text).warnings;
         REQUIRE(warnings.size() == 1);
-        CHECK_THAT(warnings.front(), Contains(words));
+        CHECK_THAT(warnings.front(), ContainsSubstring(words));
     }
     CHECK(campaign_of("kappa: 0.5\ntemperature: 1\nL: 10").warnings.empty());
 }

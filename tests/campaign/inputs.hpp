@@ -1,11 +1,11 @@
 #pragma once
 
-#include <catch2/catch.hpp>
 #include <string>
 #include <vector>
 
 #include "annni/campaign/campaign.hpp"
 #include "annni/support/error.hpp"
+#include "catch.hpp"
 
 namespace annni {
 
@@ -36,9 +36,9 @@ inline void check_refusals(const std::vector<Refusal>& refusals) {
         } catch (const InputError& error) {
             message = error.what();
         }
-        CHECK_THAT(message, Catch::StartsWith("scan.yaml:" + std::to_string(refusal.line) + ": "));
+        CHECK_THAT(message, StartsWith("scan.yaml:" + std::to_string(refusal.line) + ": "));
         for (const std::string& word : refusal.words) {
-            CHECK_THAT(message, Catch::Contains(word));
+            CHECK_THAT(message, ContainsSubstring(word));
         }
     }
 }

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "campaign/inputs.hpp"
 
@@ -82,5 +83,5 @@ TEST_CASE("an input past a limit is refused before it is expanded") {
                     {one_job + "sampling: 1e11", 4, {"limit"}},
                     {"kappa: 0\ntemperature: 1\nL: 2e9\ndimension: 3", 3, {"limit", "sites"}}});
     CHECK_THROWS_WITH(campaign_of(one_job + std::string(1 << 20, '\n')),
-                      Catch::Contains("limit of 512 KiB"));
+                      ContainsSubstring("limit of 512 KiB"));
 }

@@ -1,8 +1,9 @@
 // The paper's design target, its Eq. 2: two spins are as correlated as they are likely to be
 // joined.
-#include <catch2/catch.hpp>
 
 #include "clusters/search.hpp"
+
+#include "catch.hpp"
 
 using namespace annni;
 

@@ -1,6 +1,6 @@
-#include <catch2/catch.hpp>
 
 #include "annni/clusters/cluster_flipper.hpp"
+#include "catch.hpp"
 #include "clusters/search.hpp"
 
 using namespace annni;

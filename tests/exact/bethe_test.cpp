@@ -1,10 +1,10 @@
 #include "annni/exact/bethe.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <numeric>
 
 #include "annni/exact/chain.hpp"
+#include "catch.hpp"
 
 using namespace annni;
 

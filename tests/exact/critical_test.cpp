@@ -1,11 +1,11 @@
 #include "annni/exact/critical.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <numbers>
 
 #include "annni/exact/critical_table.hpp"
 #include "annni/support/error.hpp"
+#include "catch.hpp"
 #include "exact/extrapolation.hpp"
 
 using namespace annni;

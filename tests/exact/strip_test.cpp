@@ -1,10 +1,10 @@
 #include "annni/exact/strip.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <numbers>
 
 #include "annni/exact/torus.hpp"
+#include "catch.hpp"
 #include "exact/strip_solver.hpp"
 
 using namespace annni;
@@ -56,5 +56,6 @@ TEST_CASE("a strip too cold to separate its two eigenvalues has an energy but no
 
 TEST_CASE("an eigenvalue that has not converged is an error") {
     const StripSolver impatient(16, {}, 1);
-    CHECK_THROWS_WITH(impatient.thermodynamics({0.45, 0.92}), Catch::Contains("did not converge"));
+    CHECK_THROWS_WITH(impatient.thermodynamics({0.45, 0.92}),
+                      ContainsSubstring("did not converge"));
 }

@@ -1,7 +1,8 @@
 #include "annni/exact/torus.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
+
+#include "catch.hpp"
 
 using namespace annni;
 

@@ -1,7 +1,6 @@
 #include "farm/dispatcher.hpp"
 
-#include <catch2/catch.hpp>
-
+#include "catch.hpp"
 #include "farm/forecast.hpp"
 
 using namespace annni;

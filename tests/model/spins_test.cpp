@@ -1,8 +1,8 @@
-#include <catch2/catch.hpp>
 #include <complex>
 #include <numbers>
 
 #include "annni/model/structure.hpp"
+#include "catch.hpp"
 #include "model/generate.hpp"
 #include "model/plain.hpp"
 

@@ -1,8 +1,8 @@
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <set>
 
 #include "annni/random/wide_stream.hpp"
+#include "catch.hpp"
 #include "model/generate.hpp"
 
 using namespace annni;

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <functional>
 #include <numeric>
 
 #include "annni/simulation/simulation.hpp"
+#include "catch.hpp"
 
 namespace annni::testing {
 

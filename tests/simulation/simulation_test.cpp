@@ -147,7 +147,7 @@ TEST_CASE("a state of another job, or a damaged one, is refused") {
     std::vector<std::byte> state = Finished({job}).simulation.state();
     CHECK_THROWS_AS(Simulation({job}, std::span(state).first(state.size() - 1)), StateError);
     state[0] = std::byte{2};
-    CHECK_THROWS_WITH(Simulation({job}, state), Catch::Contains("newer"));
+    CHECK_THROWS_WITH(Simulation({job}, state), ContainsSubstring("newer"));
     state[0] = std::byte{1};
     job.seed = 2;
     CHECK_THROWS_AS(Simulation({job}, state), StateError);

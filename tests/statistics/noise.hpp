@@ -1,12 +1,12 @@
 #pragma once
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <random>
 #include <vector>
 
 #include "annni/statistics/chains.hpp"
 #include "annni/statistics/jackknife.hpp"
+#include "catch.hpp"
 
 namespace annni::testing {
 

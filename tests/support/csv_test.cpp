@@ -1,8 +1,9 @@
 #include "annni/support/csv.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <sstream>
+
+#include "catch.hpp"
 
 using namespace annni;
 

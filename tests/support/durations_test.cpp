@@ -1,8 +1,7 @@
 #include "annni/support/durations.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "annni/support/error.hpp"
+#include "catch.hpp"
 
 using namespace annni;
 

@@ -2,14 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <catch2/catch.hpp>
 #include <random>
 
 #include "annni/support/error.hpp"
 #include "annni/support/numbers.hpp"
+#include "catch.hpp"
 
 using namespace annni;
-using Catch::Contains;
 using Numbers = std::vector<double>;
 
 TEST_CASE("a range holds the same doubles as the list that a person would type") {
@@ -35,18 +34,18 @@ TEST_CASE("a range never passes its end, and reaches it with a computed step") {
     CHECK(range_by_step(0.1, 0.35, 0.1) == Numbers{0.1, 0.2, 0.3});
     CHECK(range_by_step(0, 1, 1.0 / 3) == Numbers{0, 1.0 / 3, 2.0 / 3, 1});
     CHECK(range_by_step(2, 2, 1) == Numbers{2});
-    CHECK_THROWS_WITH(range_by_step(1, 0, 1), Contains("negative step"));
-    CHECK_THROWS_WITH(range_by_step(0, 1, 0), Contains("positive step"));
-    CHECK_THROWS_WITH(range_by_step(0, 1, 1e-300), Contains("limit"));
-    CHECK_THROWS_WITH(range_by_count(0, 1, 1), Contains("at least 2"));
+    CHECK_THROWS_WITH(range_by_step(1, 0, 1), ContainsSubstring("negative step"));
+    CHECK_THROWS_WITH(range_by_step(0, 1, 0), ContainsSubstring("positive step"));
+    CHECK_THROWS_WITH(range_by_step(0, 1, 1e-300), ContainsSubstring("limit"));
+    CHECK_THROWS_WITH(range_by_count(0, 1, 1), ContainsSubstring("at least 2"));
 }
 
 TEST_CASE("command-line lists mix numbers and ranges, and refuse decimal commas") {
     CHECK(parse_numbers("2,0.1:0.3:0.1,-1") == Numbers{2, 0.1, 0.2, 0.3, -1});
     CHECK(parse_integers("1, 2, 5:7") == std::vector{1, 2, 5, 6, 7});
-    CHECK_THROWS_WITH(parse_numbers("0,1, 0,2"), Contains("decimal commas"));
-    CHECK_THROWS_WITH(parse_numbers("0,05"), Contains("decimal commas"));
-    CHECK_THROWS_WITH(parse_numbers("1:2"), Contains("from:to:step"));
+    CHECK_THROWS_WITH(parse_numbers("0,1, 0,2"), ContainsSubstring("decimal commas"));
+    CHECK_THROWS_WITH(parse_numbers("0,05"), ContainsSubstring("decimal commas"));
+    CHECK_THROWS_WITH(parse_numbers("1:2"), ContainsSubstring("from:to:step"));
     CHECK_THROWS_AS(parse_numbers("1,,2"), InputError);
     CHECK_THROWS_AS(parse_integers("1.5"), InputError);
 }

@@ -1,10 +1,10 @@
 #include "annni/support/numbers.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 
+#include "catch.hpp"
+
 using namespace annni;
-using Catch::Contains;
 
 TEST_CASE("numbers are read as people type them") {
     for (const char* text :
@@ -22,10 +22,10 @@ TEST_CASE("numbers are read as people type them") {
 TEST_CASE("what is not clearly one finite number is refused") {
     for (const char* text : {"", "+", "+-1", "nan", "inf", "1e999", "0x10", "_1", "1_", "1 2",
                              "1,2,3", "1.000,5", "1/3", "0.1x"}) {
-        CHECK_THROWS_WITH(parse_number(text), Contains("is not a number"));
+        CHECK_THROWS_WITH(parse_number(text), ContainsSubstring("is not a number"));
     }
-    CHECK_THROWS_WITH(parse_number("1,500"), Contains("write 1.500 or 1500"));
-    CHECK_THROWS_WITH(parse_integer("8,0"), Contains("not a whole number"));
-    CHECK_THROWS_WITH(parse_integer("8.5"), Contains("not a whole number"));
-    CHECK_THROWS_WITH(parse_integer("1e30"), Contains("too large"));
+    CHECK_THROWS_WITH(parse_number("1,500"), ContainsSubstring("write 1.500 or 1500"));
+    CHECK_THROWS_WITH(parse_integer("8,0"), ContainsSubstring("not a whole number"));
+    CHECK_THROWS_WITH(parse_integer("8.5"), ContainsSubstring("not a whole number"));
+    CHECK_THROWS_WITH(parse_integer("1e30"), ContainsSubstring("too large"));
 }

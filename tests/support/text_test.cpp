@@ -1,10 +1,9 @@
 #include "annni/support/text.hpp"
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 using namespace annni;
 using namespace std::string_literals;
-using Catch::Contains;
 
 TEST_CASE("text decodes alike in every encoding and with every line ending") {
     const std::string saved[] = {"a é\nb\n",
@@ -23,14 +22,16 @@ TEST_CASE("text decodes alike in every encoding and with every line ending") {
 }
 
 TEST_CASE("what is not text is refused with its line") {
-    CHECK_THROWS_WITH(decode_text("one\ntwo\0"s, "f"), Contains("f:2: this is not plain text"));
-    CHECK_THROWS_WITH(decode_text("\xFF\xFEx\0y"s, "f"), Contains("not plain text"));
+    CHECK_THROWS_WITH(decode_text("one\ntwo\0"s, "f"),
+                      ContainsSubstring("f:2: this is not plain text"));
+    CHECK_THROWS_WITH(decode_text("\xFF\xFEx\0y"s, "f"), ContainsSubstring("not plain text"));
 }
 
 TEST_CASE("a file that is missing, a folder or too large is refused by name") {
-    CHECK_THROWS_WITH(read_text_file("no/such", 100), Contains("no/such: cannot read"));
-    CHECK_THROWS_WITH(read_text_file(TESTS_DIR, 100), Contains("directory"));
-    CHECK_THROWS_WITH(read_text_file(TESTS_DIR "/programs.py", 100), Contains("limit of 100 B"));
+    CHECK_THROWS_WITH(read_text_file("no/such", 100), ContainsSubstring("no/such: cannot read"));
+    CHECK_THROWS_WITH(read_text_file(TESTS_DIR, 100), ContainsSubstring("directory"));
+    CHECK_THROWS_WITH(read_text_file(TESTS_DIR "/programs.py", 100),
+                      ContainsSubstring("limit of 100 B"));
 }
 
 TEST_CASE("an unknown word gets the nearest known one, or else all of them") {

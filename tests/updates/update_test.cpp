@@ -1,8 +1,8 @@
 // What every update in the table has to do. Exactness is tested in tests/simulation.
-#include <catch2/catch.hpp>
 
 #include "annni/support/error.hpp"
 #include "annni/updates/algorithms.hpp"
+#include "catch.hpp"
 #include "model/generate.hpp"
 #include "model/plain.hpp"
 
@@ -201,10 +201,10 @@ TEST_CASE("auto never picks an update that cannot sample the model") {
 }
 
 TEST_CASE("an update that cannot sample a model is refused, with the alternative") {
-    using Catch::Contains;
     CHECK_THROWS_WITH(make_update("jcs", {{0.1, 2}, {8, 8}}),
-                      Contains("negative") && Contains("ph"));
-    CHECK_THROWS_WITH(make_update("triple", {{-0.6, 2}, {8, 8}}), Contains("swendsen-wang"));
-    CHECK_THROWS_WITH(make_update("worm", {{0.1, 2}, {8, 8, 8}}), Contains("triple"));
+                      ContainsSubstring("negative") && ContainsSubstring("ph"));
+    CHECK_THROWS_WITH(make_update("triple", {{-0.6, 2}, {8, 8}}),
+                      ContainsSubstring("swendsen-wang"));
+    CHECK_THROWS_WITH(make_update("worm", {{0.1, 2}, {8, 8, 8}}), ContainsSubstring("triple"));
     CHECK_THROWS_AS(make_update("wolf", {{0.1, 2}, {8, 8}}), InputError);
 }
