@@ -45,6 +45,12 @@ const std::vector<FlagDefinition>& flag_definitions() {
          "The energy histograms do not overlap where they are needed; add temperatures."},
         {"no-ferromagnet",
          "There is no ferromagnetic transition to find, in 1D or for kappa of 1/2 or more."},
+        {"stuck",
+         "The pilot's chains from other starts stayed in states that may matter and that the "
+         "samples lack; raise max_sweeps, or use tempering or another algorithm."},
+        {"rare-events",
+         "The fluctuations come from a few excursions or from none, so errors are too small; "
+         "raise sampling."},
     };
     return definitions;
 }

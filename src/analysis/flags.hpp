@@ -26,6 +26,8 @@ enum class Flag {
     coarse_scan,
     no_overlap,
     no_ferromagnet,
+    stuck,
+    rare_events,
 };
 
 class Flags {
@@ -53,8 +55,8 @@ constexpr Flags operator|(Flags a, Flags b) {
 }
 
 /// The flags of a point that put its averages in doubt, and with them every fit that uses it.
-inline constexpr Flags unsound =
-    Flags(Flag::too_short) | Flag::not_equilibrated | Flag::seeds_disagree | Flag::starts_disagree;
+inline constexpr Flags unsound = Flags(Flag::too_short) | Flag::not_equilibrated |
+                                 Flag::seeds_disagree | Flag::starts_disagree | Flag::stuck;
 
 /// Those that make a point no guide to where a scan should go. A frozen one may just be stuck.
 inline constexpr Flags misleading = unsound | Flag::frozen;

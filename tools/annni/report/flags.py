@@ -23,6 +23,8 @@ MEANINGS = {
     "coarse-scan": "Too few values lie near the threshold.",
     "no-overlap": "The energy histograms do not overlap. Add temperatures.",
     "no-ferromagnet": "There is no ferromagnetic transition here.",
+    "stuck": "Chains from other starts stay elsewhere. Use tempering or another algorithm.",
+    "rare-events": "Few excursions make the fluctuations, so errors come out low. Raise sampling.",
 }
 
 # The tables that carry flags, and the columns that name one of their rows.
