@@ -87,10 +87,16 @@ std::vector<Origin> ArchiveFile::origins() const {
 std::vector<Entry> ArchiveFile::entries() const {
     const std::vector<JobRow> rows = read_checked(tables().jobs, path_);
     const std::vector<RecordPair> records = tables().progress.read(0, std::ssize(rows));
+    const std::vector<std::uint8_t> pilots = tables().pilot_revisions
+                                                 ? read_checked(*tables().pilot_revisions, path_)
+                                                 : std::vector<std::uint8_t>(rows.size(), 1);
+    if (pilots.size() != rows.size()) {
+        throw broken_job_table(path_);
+    }
     std::vector<Entry> entries;
     entries.reserve(rows.size());
     for (std::int64_t index = 0; index < std::ssize(rows); ++index) {
-        entries.push_back(make_entry(index, rows[index], records[index]));
+        entries.push_back(make_entry(index, rows[index], pilots[index], records[index]));
     }
     return entries;
 }
@@ -99,13 +105,15 @@ std::vector<Entry> ArchiveFile::unit_at(std::int64_t row) const {
     std::vector<Entry> unit;
     do {
         const std::int64_t index = row + std::ssize(unit);
+        const auto& pilots = tables().pilot_revisions;
         unit.push_back(make_entry(index, tables().jobs.read(index, 1).front(),
+                                  pilots ? pilots->read(index, 1).front() : 1,
                                   tables().progress.read(index, 1).front()));
     } while (unit.size() < unit_size(unit.front().job));
     return unit;
 }
 
-Entry ArchiveFile::make_entry(std::int64_t index, const JobRow& row,
+Entry ArchiveFile::make_entry(std::int64_t index, const JobRow& row, int pilot_revision,
                               const RecordPair& records) const {
     const StoredTables& all = tables();
     const Extents& extents = row.extents;
@@ -120,6 +128,7 @@ Entry ArchiveFile::make_entry(std::int64_t index, const JobRow& row,
         .file = this,
         .row = index,
         .extents = extents};
+    entry.job.pilot_revision = pilot_revision;
     take_record(entry, records);
     return entry;
 }

@@ -69,7 +69,8 @@ class ArchiveFile {
     Entry refreshed(Entry entry) const;
 
   private:
-    Entry make_entry(std::int64_t index, const JobRow& row, const RecordPair& records) const;
+    Entry make_entry(std::int64_t index, const JobRow& row, int pilot_revision,
+                     const RecordPair& records) const;
     void take_record(Entry& entry, RecordPair records) const;
     void require(bool intact, const Entry& entry, std::string_view part) const;
 

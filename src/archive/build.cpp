@@ -37,6 +37,7 @@ void create_structure(const hdf5::File& file, const Floorplan& plan,
         group.set("build", origins[index].build);
     }
     create_checked_table(file, "jobs", plan.rows, compressed);
+    create_checked_table(file, "pilot_revisions", plan.pilot_revisions, compressed);
     create_checked_table(file, "ladders", plan.ladders.numbers(), compressed);
     create_checked_table(file, "bond_alphas", plan.bond_alphas.numbers(), compressed);
     StoredTable<RecordPair>::create(file, "progress", std::ssize(plan.rows), compressed);

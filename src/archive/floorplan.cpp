@@ -13,7 +13,7 @@ namespace {
 constexpr double structure_bytes = 32768;
 
 double bytes_of_job(const Extents& room) {
-    return 1.0 * sizeof(JobRow) + sizeof(RecordPair) + 1.0 * sizeof(Sample) * room.samples.size +
+    return 1.0 + sizeof(JobRow) + sizeof(RecordPair) + 1.0 * sizeof(Sample) * room.samples.size +
            1.0 * sizeof(Modulation) * room.modulations.size +
            2.0 * (sizeof(double) * room.block_sums.size + room.spins.size + room.states.size);
 }
@@ -46,6 +46,7 @@ Floorplan::Floorplan(std::span<const Entry> entries) : bytes(structure_bytes) {
 
 void Floorplan::add(const Job& job, std::int64_t state_bytes) {
     JobRow& row = rows.emplace_back(to_row(job));
+    pilot_revisions.push_back(static_cast<std::uint8_t>(job.pilot_revision));
     row.ladder = ladders.add(job.point.ladder);
     row.bond_alphas = bond_alphas.add(job.extras.bond_alpha);
     row.extents = room_for(job);

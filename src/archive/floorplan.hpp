@@ -26,6 +26,7 @@ struct Floorplan {
 
     /// One for each entry.
     std::vector<JobRow> rows;
+    std::vector<std::uint8_t> pilot_revisions;
     ListPool ladders;
     ListPool bond_alphas;
     /// Each `size` is that of a whole dataset.

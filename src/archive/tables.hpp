@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <type_traits>
 #include <vector>
@@ -57,7 +58,11 @@ struct StoredTables {
           modulations(file, "modulations"),
           block_sums(file, "block_sums"),
           spins(file, "spins"),
-          states(file, "states") {}
+          states(file, "states") {
+        if (file.has("pilot_revisions")) {
+            pilot_revisions.emplace(file, "pilot_revisions");
+        }
+    }
 
     Series read_series(const Extents& extents, std::int64_t first, std::int64_t count) const {
         return {samples.read(extents.samples.offset + first, count),
@@ -78,6 +83,8 @@ struct StoredTables {
     StoredTable<double> block_sums;
     StoredTable<std::uint8_t> spins;
     StoredTable<std::byte> states;
+    /// One for each job. Where it is absent, they are all 1.
+    std::optional<StoredTable<std::uint8_t>> pilot_revisions;
 };
 
 }  // namespace annni

@@ -72,6 +72,9 @@ struct Extras {
     bool operator==(const Extras&) const = default;
 };
 
+/// Goes up whenever the pilot comes to prepare jobs differently.
+inline constexpr int newest_pilot_revision = 2;
+
 /// One Markov chain. Its point, start and seed identify it.
 struct Job {
     Point point;
@@ -83,6 +86,8 @@ struct Job {
     bool critical = false;
     /// The update that runs. Empty leaves it to chosen_update(); an archive keeps its first choice.
     std::string chosen;
+    /// An archive keeps the one that it first had for the point, and so the bits of its jobs.
+    int pilot_revision = newest_pilot_revision;
 
     /// Whether each Sample comes with a Modulation.
     bool measures_modulation() const {
