@@ -1,6 +1,8 @@
 #include "annni/dataset/export.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -9,6 +11,7 @@
 
 #include "annni/support/error.hpp"
 #include "annni/support/text.hpp"
+#include "archive/files.hpp"
 #include "dataset/contents.hpp"
 
 namespace annni {
@@ -27,16 +30,24 @@ class DatasetFolder {
   public:
     explicit DatasetFolder(fs::path path) : path_(std::move(path)) {
         std::error_code error;
-        if (fs::exists(path_, error) && !(fs::is_directory(path_) && fs::is_empty(path_))) {
+        if (!fs::exists(path_, error)) {
+            created_ = fs::create_directories(path_, error);
+        }
+        if (error) {
+            throw std::runtime_error(fmt::format("{}: cannot create the folder ({}); check --out",
+                                                 path_.string(), error.message()));
+        }
+        if (fs::is_directory(path_)) {
+            // Two exports would remove each other's files. The later one waits before it refuses,
+            // since mpirun ends all tasks when one fails. Without locks, it goes ahead.
+            turn_.emplace(path_, O_RDONLY);
+            ::flock(turn_->descriptor(), LOCK_EX);
+        }
+        if (!turn_ || !fs::is_empty(path_)) {
             throw InputError(fmt::format(
                 "{}: this exists and is not an empty folder, and a dataset is never overwritten; "
                 "choose another --out, or remove it",
                 path_.string()));
-        }
-        created_ = fs::create_directories(path_, error);
-        if (error) {
-            throw std::runtime_error(fmt::format("{}: cannot create the folder ({}); check --out",
-                                                 path_.string(), error.message()));
         }
     }
     DatasetFolder(const DatasetFolder&) = delete;
@@ -70,6 +81,7 @@ class DatasetFolder {
 
   private:
     fs::path path_;
+    std::optional<OpenFile> turn_;
     bool created_ = false;
     bool kept_ = false;
 };
