@@ -74,6 +74,13 @@ void ArchiveFile::close() {
     file_.close();
 }
 
+bool ArchiveFile::compressed() const {
+    const StoredTables& all = tables();
+    return all.progress.dataset().compressed() || all.samples.dataset().compressed() ||
+           all.modulations.dataset().compressed() || all.block_sums.dataset().compressed() ||
+           all.spins.dataset().compressed() || all.states.dataset().compressed();
+}
+
 std::vector<Origin> ArchiveFile::origins() const {
     std::vector<Origin> origins;
     for (std::string name; file_.has(name = fmt::format("origins/{}", origins.size()));) {

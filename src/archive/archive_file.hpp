@@ -48,6 +48,9 @@ class ArchiveFile {
 
     const std::filesystem::path& path() const { return path_; }
     const StoredTables& tables() const { return *tables_; }
+    const hdf5::File& hdf5_file() const { return file_; }
+    /// Whether any job's data can be read only through HDF5.
+    bool compressed() const;
     std::vector<Origin> origins() const;
     std::vector<Entry> entries() const;
     /// The job or ladder that starts at a row.

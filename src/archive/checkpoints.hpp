@@ -14,9 +14,10 @@ namespace annni {
 /// first job, so that its files keep their names when the archive is rebuilt or merged.
 class Checkpoints {
   public:
-    explicit Checkpoints(const std::filesystem::path& archive);
+    /// A folder changes one name at a time, and at a stop all running units save at once. So a run
+    /// with many threads spreads its files over 256 subfolders. Any run finds them in either place.
+    explicit Checkpoints(const std::filesystem::path& archive, int threads_of_run = 1);
 
-    const std::filesystem::path& folder() const { return folder_; }
     /// The latest checkpoint of a unit, and the one before.
     std::array<std::filesystem::path, 2> files(const Job& first) const;
 
@@ -25,9 +26,11 @@ class Checkpoints {
     void remove(const Job& first) const;
     /// Removes the checkpoints of all other units, and half-written ones.
     void keep_only(const std::vector<const Job*>& firsts) const;
+    void remove_empty_folders() const;
 
   private:
     std::filesystem::path folder_;
+    bool spread_;
 };
 
 }  // namespace annni

@@ -178,7 +178,9 @@ void Collection::write(const std::filesystem::path& file, Compression compressio
         throw InputError(
             fmt::format("{} exists already, and is left as it is; name a new file", file.string()));
     }
-    with_remedy([&] { build_archive(file, contents_->entries, origins(), compression, [] {}); });
+    with_remedy([&] {
+        build_archive(file, {contents_->entries, origins(), contents_->files}, compression, [] {});
+    });
 }
 
 void Collection::copy_checkpoints(const std::filesystem::path& file) const {

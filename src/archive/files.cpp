@@ -30,11 +30,24 @@ OpenFile::~OpenFile() {
     close(descriptor_);
 }
 
-void OpenFile::write(std::span<const std::byte> bytes) const {
+void OpenFile::read_at(std::int64_t offset, std::span<std::byte> bytes) const {
     while (!bytes.empty()) {
-        const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+        const ssize_t count = pread(descriptor_, bytes.data(), bytes.size(), offset);
+        if (count > 0) {
+            bytes = bytes.subspan(count);
+            offset += count;
+        } else if (count == 0 || errno != EINTR) {
+            throw_file_error("read", path_, count == 0 ? ENODATA : errno);
+        }
+    }
+}
+
+void OpenFile::write_at(std::int64_t offset, std::span<const std::byte> bytes) const {
+    while (!bytes.empty()) {
+        const ssize_t written = pwrite(descriptor_, bytes.data(), bytes.size(), offset);
         if (written >= 0) {
             bytes = bytes.subspan(written);
+            offset += written;
         } else if (errno != EINTR) {
             throw_file_error("write", path_, errno);
         }
@@ -43,11 +56,14 @@ void OpenFile::write(std::span<const std::byte> bytes) const {
 
 void OpenFile::allocate() const {
     const auto size = static_cast<off_t>(fs::file_size(path_));
-    int error = 0;
-    while ((error = posix_fallocate(descriptor_, 0, size)) == EINTR) {
-    }
-    if (error != 0 && error != EOPNOTSUPP && error != EINVAL) {
-        throw_file_error("write", path_, error);
+    // Where the file system cannot allocate, posix_fallocate() would write to every block instead.
+    while (fallocate(descriptor_, 0, 0, size) != 0) {
+        if (errno == EOPNOTSUPP || errno == ENOSYS || errno == EINVAL) {
+            return;
+        }
+        if (errno != EINTR) {
+            throw_file_error("write", path_, errno);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <span>
@@ -23,8 +24,10 @@ class OpenFile {
     ~OpenFile();
 
     int descriptor() const { return descriptor_; }
-    void write(std::span<const std::byte> bytes) const;
+    void read_at(std::int64_t offset, std::span<std::byte> bytes) const;
+    void write_at(std::int64_t offset, std::span<const std::byte> bytes) const;
     /// Claims the disk space of a sparse file, so that no later write finds the disk full.
+    /// Where the file system cannot do that, the file stays sparse.
     void allocate() const;
     /// Returns once all that anyone on this machine wrote to it is on the disk.
     void sync() const;

@@ -1,14 +1,14 @@
 #include "archive/hdf5.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
-#include <hdf5.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <cstring>
-#include <mutex>
 #include <stdexcept>
+
+#include "archive/files.hpp"
+#include "archive/hdf5_turn.hpp"
 
 namespace annni::hdf5 {
 namespace {
@@ -16,56 +16,11 @@ namespace {
 constexpr hsize_t page_bytes = 4096;
 constexpr hsize_t chunk_bytes = 1 << 18;
 
-std::recursive_mutex library_mutex;
-
-/// One thread's turn with the library, which is not thread-safe when built for MPI.
-class Turn {
-  public:
-    explicit Turn(std::string_view verb = "use", std::string_view file = "HDF5")
-        : verb_(verb), file_(file) {
-        static const bool started = H5dont_atexit() >= 0;
-        thread_local const bool silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
-        std::ignore = started && silenced;
-        errno = 0;
-    }
-
-    template <class Result>
-    Result check(Result result) const {
-        if (result < 0) {
-            throw std::runtime_error(fmt::format("cannot {} {}: {}", verb_, file_, cause()));
-        }
-        return result;
-    }
-    Handle own(hid_t id) const { return Handle(check(id)); }
-
-  private:
-    static std::string cause() {
-        for (const int storage_error : {ENOSPC, EDQUOT, EFBIG, EIO, EROFS, EACCES, ESTALE}) {
-            if (errno == storage_error) {
-                return std::strerror(errno);
-            }
-        }
-        std::string innermost;
-        const auto keep = [](unsigned, const H5E_error2_t* error, void* text) -> herr_t {
-            *static_cast<std::string*>(text) = error->desc;
-            return 0;
-        };
-        H5Ewalk2(H5E_DEFAULT, H5E_WALK_DOWNWARD, keep, &innermost);
-        return innermost.starts_with("truncated file")
-                   ? "the file is truncated; copy it again, or restore it from a backup"
-                   : innermost;
-    }
-
-    std::lock_guard<std::recursive_mutex> lock_{library_mutex};
-    std::string_view verb_;
-    std::string_view file_;
-};
-
 Handle file_access(const Turn& turn) {
     Handle access = turn.own(H5Pcreate(H5P_FILE_ACCESS));
     // The 1.8 format has checksums on its structure. Later ones mark a file as open for writing,
-    // and refuse it after a kill.
-    turn.check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+    // and refuse it after a kill. Only a user's notes can need more than the lower bound.
+    turn.check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_LATEST));
     // A reader has to see what a run has written since its last read.
     turn.check(H5Pset_sieve_buf_size(access, 0));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
@@ -192,6 +147,11 @@ bool Dataset::compressed() const {
     return turn.check(H5Pget_layout(turn.own(H5Dget_create_plist(id_)))) != H5D_CONTIGUOUS;
 }
 
+std::int64_t Dataset::offset() const {
+    const Turn turn("read", file_);
+    return rows_ == 0 ? 0 : turn.check(static_cast<std::int64_t>(H5Dget_offset(id_)));
+}
+
 std::pair<Handle, Handle> Dataset::select(std::int64_t first_row, std::size_t bytes) const {
     const Turn turn("use", file_);
     const std::array<hsize_t, 2> start = {static_cast<hsize_t>(first_row), 0};
@@ -229,10 +189,16 @@ File File::read_only(const std::filesystem::path& path) {
 }
 
 File File::shared_by_ranks(const std::filesystem::path& path) {
+    // ROMIO takes what precedes a colon for the name of a file system, so such a file gets an
+    // alias.
+    const OpenFile opened(path, O_RDWR);
+    const std::string name = path.native().find(':') == std::string::npos
+                                 ? path.native()
+                                 : fmt::format("/proc/self/fd/{}", opened.descriptor());
     const Turn turn("write", path.native());
     const Handle access = file_access(turn);
     turn.check(H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL));
-    return {turn.own(H5Fopen(path.c_str(), H5F_ACC_RDWR, access)), path};
+    return {turn.own(H5Fopen(name.c_str(), H5F_ACC_RDWR, access)), path};
 }
 
 File File::create(const std::filesystem::path& path) {

@@ -57,6 +57,7 @@ class Object {
 
   protected:
     friend class File;
+    friend class NoteKeeper;
     Object(Handle id, std::string file) : id_(std::move(id)), file_(std::move(file)) {}
 
     Handle id_;
@@ -69,6 +70,8 @@ class Dataset : public Object {
   public:
     std::int64_t rows() const { return rows_; }
     bool compressed() const;
+    /// Where its bytes start in the file, unless it is compressed.
+    std::int64_t offset() const;
     void read(std::int64_t first_row, std::span<std::byte> bytes) const;
     void write(std::int64_t first_row, std::span<const std::byte> bytes) const;
 

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <thread>
@@ -22,6 +23,7 @@ struct ByteRange {
 };
 constexpr ByteRange master_byte = {0, 1};
 constexpr ByteRange worker_bytes = {1, 0};
+constexpr int ranks_per_lock_file = 256;
 
 /// How long a master that has just been killed may take to go, and how long its workers may.
 constexpr Seconds master_patience{0.5};
@@ -38,6 +40,34 @@ std::optional<bool> locked_by_another(const OpenFile& file, ByteRange bytes) {
         return std::nullopt;
     }
     return lock.l_type != F_UNLCK;
+}
+
+/// "a.h5.lock" for the first ranks, then "a.h5.lock.1", and so on.
+std::filesystem::path file_of_rank(std::filesystem::path first_file, int rank) {
+    if (rank >= ranks_per_lock_file) {
+        first_file += fmt::format(".{}", rank / ranks_per_lock_file);
+    }
+    return first_file;
+}
+
+/// Those after the first.
+std::vector<std::filesystem::path> further_lock_files(const std::filesystem::path& first_file) {
+    std::vector<std::filesystem::path> files;
+    std::error_code unknown;
+    for (int rank = ranks_per_lock_file; exists(file_of_rank(first_file, rank), unknown);
+         rank += ranks_per_lock_file) {
+        files.push_back(file_of_rank(first_file, rank));
+    }
+    return files;
+}
+
+bool has_workers(const OpenFile& file) {
+    return locked_by_another(file, worker_bytes).value_or(false);
+}
+
+bool lock_byte_of(int rank, const OpenFile& file) {
+    struct flock lock = byte_lock(rank == 0 ? F_WRLCK : F_RDLCK, {rank, 1});
+    return fcntl(file.descriptor(), F_OFD_SETLK, &lock) == 0;
 }
 
 bool still_named(const OpenFile& file, const std::filesystem::path& path) {
@@ -74,15 +104,19 @@ std::filesystem::path lock_file(const std::filesystem::path& archive) {
 ArchiveLock::ArchiveLock(const std::filesystem::path& archive, int rank)
     : path_(lock_file(archive)), rank_(rank) {
     if (rank > 0) {
-        file_ = std::make_unique<OpenFile>(path_, O_RDONLY);
-        struct flock lock = byte_lock(F_RDLCK, {rank, 1});
-        effective_ = fcntl(file_->descriptor(), F_OFD_SETLK, &lock) == 0;
+        file_ = std::make_unique<OpenFile>(file_of_rank(path_, rank), O_RDONLY);
+        effective_ = lock_byte_of(rank, *file_);
         return;
     }
     make_folder(folder_of(path_));
+    const auto workers_are_gone = [&] {
+        return !has_workers(*file_) &&
+               std::ranges::none_of(further_lock_files(path_), [](const auto& file) {
+                   return has_workers(OpenFile(file, O_RDONLY));
+               });
+    };
     if (!becomes_true(master_patience, [&] { return try_as_master(); }) ||
-        !becomes_true(worker_patience,
-                      [&] { return !locked_by_another(*file_, worker_bytes).value_or(false); })) {
+        !becomes_true(worker_patience, workers_are_gone)) {
         const LiveRun holder = read_holder(path_);
         throw std::runtime_error(fmt::format(
             "{} is in use by another run (process {} on {}); wait for it to end, or name another "
@@ -96,8 +130,7 @@ ArchiveLock::ArchiveLock(const std::filesystem::path& archive, int rank)
 
 bool ArchiveLock::try_as_master() {
     file_ = std::make_unique<OpenFile>(path_, O_RDWR | O_CREAT);
-    struct flock lock = byte_lock(F_WRLCK, master_byte);
-    if (fcntl(file_->descriptor(), F_OFD_SETLK, &lock) == 0) {
+    if (lock_byte_of(0, *file_)) {
         // The last holder may have removed the file just after it was opened here.
         return still_named(*file_, path_);
     }
@@ -107,16 +140,35 @@ bool ArchiveLock::try_as_master() {
 
 ArchiveLock::~ArchiveLock() {
     if (rank_ == 0) {
+        // From the last, so that a kill leaves no gap.
+        const std::vector<std::filesystem::path> further = further_lock_files(path_);
+        std::for_each(further.rbegin(), further.rend(), try_to_remove);
         try_to_remove(path_);
     }
 }
 
-bool ArchiveLock::held_by(int rank) const {
-    return locked_by_another(*file_, {rank, 1}).value_or(true);
+void ArchiveLock::renew() const {
+    // An NFS client remembers a lost lock until it is released.
+    struct flock release = byte_lock(F_UNLCK, {rank_, 1});
+    fcntl(file_->descriptor(), F_OFD_SETLK, &release);
+    lock_byte_of(rank_, *file_);
+}
+
+void ArchiveLock::make_room_for(int ranks) const {
+    for (int rank = ranks_per_lock_file; rank < ranks; rank += ranks_per_lock_file) {
+        const OpenFile created(file_of_rank(path_, rank), O_RDWR | O_CREAT);
+    }
 }
 
 void ArchiveLock::announce_threads(int threads) const {
     std::ofstream(path_, std::ios::app) << threads << '\n';
+}
+
+LockProbe::LockProbe(const std::filesystem::path& archive, int rank)
+    : file_(file_of_rank(lock_file(archive), rank), O_RDONLY), rank_(rank) {}
+
+bool LockProbe::held() const {
+    return locked_by_another(file_, {rank_, 1}).value_or(false);
 }
 
 std::optional<LiveRun> live_run(const std::filesystem::path& archive) {

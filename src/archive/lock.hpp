@@ -24,8 +24,11 @@ class ArchiveLock {
 
     /// False on a file system that has no locks.
     bool effective() const { return effective_; }
-    /// False once another rank has died, but also if locks do not reach across machines.
-    bool held_by(int rank) const;
+    /// Takes it again, after the file system has lost it.
+    void renew() const;
+    /// Rank 0 calls this before the others lock. The system walks through all locks of a file for
+    /// each request, so every 256 ranks get a file of their own.
+    void make_room_for(int ranks) const;
     /// Lets `annni status` turn the work that is left into time.
     void announce_threads(int threads) const;
 
@@ -36,6 +39,19 @@ class ArchiveLock {
     int rank_;
     std::unique_ptr<OpenFile> file_;
     bool effective_ = true;
+};
+
+/// Looks at the lock of one rank, which may be the caller.
+class LockProbe {
+  public:
+    LockProbe(const std::filesystem::path& archive, int rank);
+
+    /// False once that rank has died, but also if locks do not reach across machines or were lost.
+    bool held() const;
+
+  private:
+    OpenFile file_;
+    int rank_;
 };
 
 /// The program that is writing an archive now.

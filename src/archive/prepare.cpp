@@ -9,6 +9,7 @@
 #include "archive/build.hpp"
 #include "archive/checkpoints.hpp"
 #include "archive/saved_state.hpp"
+#include "archive/stored_parts.hpp"
 #include "archive/units.hpp"
 
 namespace annni {
@@ -54,19 +55,21 @@ UnitProgress progress_of(std::span<const Entry> unit, std::span<const Job> jobs)
 }  // namespace
 
 std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, const Request& request,
-                                          const Notify& notify, const Interruption& interruption) {
-    std::optional<ArchiveFile> file;
-    std::vector<Origin> origins;
-    if (std::filesystem::exists(path)) {
-        origins = file.emplace(path).origins();
-    }
+                                          const Notify& notify, const Interruption& interruption,
+                                          const RankPool& pool) {
+    std::deque<ArchiveFile> sources;
+    const ArchiveFile* const file =
+        std::filesystem::exists(path) ? &sources.emplace_back(path) : nullptr;
+    std::vector<Origin> origins = file ? file->origins() : std::vector<Origin>();
     auto [entries, requested, rebuild] =
         reconcile(file ? file->entries() : std::vector<Entry>(), request, notify);
+    const std::vector<bool> suspects =
+        file ? find_suspects(*file, entries, pool) : std::vector<bool>(entries.size());
 
     // Neither of these is worth a copy of the archive unless a job is going to run.
     const bool new_program = std::ranges::none_of(
         origins, [&](const Origin& origin) { return same_program(origin, request.origin); });
-    const bool compressed = file && file->tables().progress.dataset().compressed();
+    const bool compressed = file && file->compressed();
 
     std::vector<UnitProgress> progress;
     std::vector<std::int64_t> rows_if_rebuilt;
@@ -75,7 +78,10 @@ std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, con
     for (const std::span<Entry> unit : units_of(entries)) {
         interruption();
         const Entry& first = unit.front();
-        rebuild |= forget_if_damaged(unit, notify, interruption);
+        if (std::ranges::any_of(unit,
+                                [&](Entry& entry) { return suspects[&entry - entries.data()]; })) {
+            rebuild |= forget_if_damaged(unit, notify, interruption);
+        }
         if (first.record.serial > 0 && !all_finished(unit)) {
             under_way.push_back(&first.job);
         }
@@ -95,7 +101,7 @@ std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, con
         if (std::ranges::find(origins, request.origin) == origins.end()) {
             origins.push_back(request.origin);
         }
-        build_archive(path, entries, origins, Compression::none, interruption);
+        build_archive(path, {entries, origins, sources}, Compression::none, interruption, &pool);
         for (std::size_t unit = 0; unit < progress.size(); ++unit) {
             progress[unit].row = rows_if_rebuilt[unit];
         }

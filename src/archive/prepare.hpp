@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "archive/callbacks.hpp"
+#include "archive/file_ranges.hpp"
 #include "archive/reconcile.hpp"
 #include "archive/unit_progress.hpp"
 
@@ -12,6 +13,7 @@ namespace annni {
 /// Makes the archive ready to receive the jobs: creates it, or adds jobs and room, and clears what
 /// is damaged. Throws InputError if the input changes a job that exists. The caller holds the lock.
 std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, const Request& request,
-                                          const Notify& notify, const Interruption& interruption);
+                                          const Notify& notify, const Interruption& interruption,
+                                          const RankPool& pool);
 
 }  // namespace annni

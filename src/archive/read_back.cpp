@@ -2,15 +2,15 @@
 
 #include <vector>
 
-#include "archive/archive_file.hpp"
+#include "archive/stored_parts.hpp"
 
 namespace annni {
 namespace {
 
-bool is_finished_and_intact(const Entry& entry, const Interruption& interruption) {
+bool is_intact(const Entry& entry, const Interruption& interruption) {
     try {
         entry.file->require_all(entry, interruption);
-        return entry.record.finished();
+        return true;
     } catch (const DamageError&) {
         return false;
     }
@@ -20,13 +20,21 @@ bool is_finished_and_intact(const Entry& entry, const Interruption& interruption
 
 std::int64_t count_lost_jobs(const std::filesystem::path& archive,
                              std::span<const UnitProgress> units_at_start,
-                             const Interruption& interruption) {
+                             const Interruption& interruption, const RankPool& pool) {
     const ArchiveFile file(archive);
-    const std::vector<Entry> entries = file.entries();
-    std::int64_t lost = 0;
+    std::vector<Entry> entries = file.entries();
+    std::vector<Entry> written;
     for (const UnitProgress& unit : units_at_start) {
         for (int job = 0; job < unit.jobs && !unit.finished; ++job) {
-            lost += is_finished_and_intact(entries.at(unit.row + job), interruption) ? 0 : 1;
+            written.push_back(std::move(entries.at(unit.row + job)));
+        }
+    }
+    const std::vector<bool> suspects = find_suspects(file, written, pool);
+    std::int64_t lost = 0;
+    for (std::size_t index = 0; index < written.size(); ++index) {
+        const Entry& entry = written[index];
+        if (!entry.record.finished() || (suspects[index] && !is_intact(entry, interruption))) {
+            ++lost;
         }
     }
     return lost;

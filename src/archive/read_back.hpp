@@ -5,6 +5,7 @@
 #include <span>
 
 #include "archive/callbacks.hpp"
+#include "archive/file_ranges.hpp"
 #include "archive/unit_progress.hpp"
 
 namespace annni {
@@ -14,6 +15,6 @@ namespace annni {
 /// whole pages without locks can undo each other's writes.
 std::int64_t count_lost_jobs(const std::filesystem::path& archive,
                              std::span<const UnitProgress> units_at_start,
-                             const Interruption& interruption);
+                             const Interruption& interruption, const RankPool& pool);
 
 }  // namespace annni

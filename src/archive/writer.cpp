@@ -27,18 +27,20 @@ void require_room(std::size_t size, std::int64_t room, const Entry& entry) {
 
 }  // namespace
 
-ArchiveWriter::ArchiveWriter(const std::filesystem::path& archive)
+ArchiveWriter::ArchiveWriter(const std::filesystem::path& archive, int threads_of_run)
     : file_(archive, ArchiveFile::Access::shared_by_ranks),
       on_disk_(archive, O_RDWR),
-      checkpoints_(archive) {}
+      checkpoints_(archive, threads_of_run) {}
 
-ActiveUnit ArchiveWriter::resume(std::vector<Entry> entries, const Notify& notify) {
-    ActiveUnit unit = resume_unit(std::move(entries), checkpoints_, pilots_, notify);
+ActiveUnit ArchiveWriter::resume(std::vector<Entry> entries, const Notify& notify) const {
+    return resume_unit(std::move(entries), checkpoints_, pilots_, notify);
+}
+
+void ArchiveWriter::admit(ActiveUnit& unit) {
     // Samples that are about to be made again may come out otherwise, so they stop counting first.
     if (unit.written.front().samples < unit.entries.front().record.samples) {
         publish(std::array{&unit});
     }
-    return unit;
 }
 
 void ArchiveWriter::relieve(ActiveUnit& unit) {

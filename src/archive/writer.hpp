@@ -18,11 +18,14 @@ namespace annni {
 class ArchiveWriter {
   public:
     /// Collective over all ranks, as is close().
-    explicit ArchiveWriter(const std::filesystem::path& archive);
+    ArchiveWriter(const std::filesystem::path& archive, int threads_of_run);
     void close() { file_.close(); }
 
     std::vector<Entry> unit_at(std::int64_t row) const { return file_.unit_at(row); }
-    ActiveUnit resume(std::vector<Entry> entries, const Notify& notify);
+    /// Writes nothing to the archive, so what it throws concerns this unit alone.
+    ActiveUnit resume(std::vector<Entry> entries, const Notify& notify) const;
+    /// Has to come between resume() and the unit's first step.
+    void admit(ActiveUnit& unit);
 
     /// Takes the unit's new samples if they are enough to be worth a write.
     void relieve(ActiveUnit& unit);

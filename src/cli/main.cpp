@@ -9,10 +9,21 @@
 #include "annni/support/simd.hpp"
 #include "annni/support/version.hpp"
 #include "cli/commands.hpp"
+#include "farm/launcher.hpp"
 
 namespace {
 
 enum ExitStatus { done = 0, failed = 1, bad_input = 2, stopped = 75 };
+
+/// UCX, which some MPIs link, takes over SIGHUP as it is loaded. What is listed in .preinit_array
+/// runs before that, and still sees whether nohup had asked to ignore the signal.
+struct sigaction inherited_hangup;
+
+void remember_hangup(int /*argc*/, char** /*argv*/, char** /*environment*/) {
+    sigaction(SIGHUP, nullptr, &inherited_hangup);
+}
+
+[[gnu::used, gnu::section(".preinit_array")]] auto* const before_libraries = remember_hangup;
 
 ExitStatus dispatch(int argc, char** argv) {
     CLI::App app("Monte Carlo studies of the ANNNI model.", "annni");
@@ -30,6 +41,10 @@ ExitStatus dispatch(int argc, char** argv) {
         add(app);
     }
 
+    if (argc > 1 && argv[1][0] != '-' && std::string_view(argv[1]) != "run" &&
+        annni::leaves_command_to_first_task(argv[1])) {
+        return done;
+    }
     if (const char* target = std::getenv("ANNNI_SIMD")) {
         annni::use_simd_target(target);
     }
@@ -54,6 +69,7 @@ ExitStatus report(const std::exception& error, ExitStatus status) {
 int main(int argc, char** argv) {
     // A write beyond the file-size limit then fails with a message, instead of killing the program.
     std::signal(SIGXFSZ, SIG_IGN);
+    sigaction(SIGHUP, &inherited_hangup, nullptr);
     try {
         return dispatch(argc, argv);
     } catch (const annni::Stopped& stop) {

@@ -11,6 +11,7 @@
 #include "annni/support/error.hpp"
 #include "annni/support/simd.hpp"
 #include "cli/commands.hpp"
+#include "farm/launcher.hpp"
 
 namespace annni::cli {
 namespace {
@@ -34,11 +35,11 @@ void run_command(const RunArguments& arguments) {
             throw InputError(fmt::format("--time-limit: {}", error.what()));
         }
     }
-    if (arguments.print_archive) {
+    if (!arguments.print_archive) {
+        run_campaign(options);
+    } else if (!leaves_command_to_first_task("run --print-archive")) {
         std::cout << options.archive.value_or(read_campaign(options.input).archive).string()
                   << '\n';
-    } else {
-        run_campaign(options);
     }
 }
 
@@ -60,8 +61,9 @@ void add_run(CLI::App& app) {
     command->footer(fmt::format(
         "Exit status 75 means stopped early, by the time limit, the end of a SLURM job, SIGUSR1,\n"
         "SIGTERM, SIGINT or SIGHUP, with everything saved; the same command continues.\n\n"
-        "Environment (neither changes any result):\n"
+        "Environment (none changes any result):\n"
         "  OMP_NUM_THREADS  threads of each rank\n"
+        "  ANNNI_ALONE      1 if the tasks of srun or mpirun each run a campaign of their own\n"
         "  ANNNI_SIMD       one of this processor's targets: {}\n\n"
         "Examples:\n"
         "  annni run inputs/quickstart.yaml\n"

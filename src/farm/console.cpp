@@ -27,13 +27,13 @@ bool errors_reach_a_terminal() {
     if (terminal != nullptr && std::string_view(terminal) == "dumb") {
         return false;
     }
-    if (!started_by_mpirun()) {
+    const pid_t process = process_with_the_console();
+    if (process == getpid()) {
         return isatty(STDERR_FILENO) != 0;
     }
-    // mpirun passes them on through a pipe, so what counts is where its own go.
     std::error_code unknown;
     const std::string target =
-        std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", getppid()), unknown);
+        std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", process), unknown);
     return target.starts_with("/dev/pts/") || target.starts_with("/dev/tty");
 }
 

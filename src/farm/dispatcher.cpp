@@ -30,15 +30,15 @@ std::int64_t Dispatcher::take() {
 }
 
 std::vector<std::vector<std::int64_t>> Dispatcher::deal(std::span<const int> wanted_by_rank) {
-    std::vector<std::vector<std::int64_t>> hands(wanted_by_rank.size());
+    std::vector<std::vector<std::int64_t>> assignments(wanted_by_rank.size());
     for (int round = 0; round < std::ranges::max(wanted_by_rank); ++round) {
-        for (std::size_t rank = 0; rank < hands.size() && !rows_.empty(); ++rank) {
+        for (std::size_t rank = 0; rank < assignments.size() && !rows_.empty(); ++rank) {
             if (round < wanted_by_rank[rank]) {
-                hands[rank].push_back(take());
+                assignments[rank].push_back(take());
             }
         }
     }
-    return hands;
+    return assignments;
 }
 
 std::vector<std::int64_t> Dispatcher::hand_out(int wanted, int idle_threads) {

@@ -12,43 +12,48 @@
 #include "annni/support/version.hpp"
 #include "archive/prepare.hpp"
 #include "archive/read_back.hpp"
+#include "farm/event_loop.hpp"
+#include "farm/shared_reading.hpp"
 #include "farm/signals.hpp"
 #include "farm/slurm.hpp"
-#include "farm/take_part.hpp"
 
 namespace annni {
 namespace {
 
 class Leader {
   public:
-    Leader(Post& post, Clock::time_point start)
-        : post_(post), start_(start), resources_(share_machine(post, notify_)) {}
+    Leader(Communicator& world, Clock::time_point start)
+        : world_(world), start_(start), resources_(share_machine(world, notify_)) {}
 
     void lead(const RunOptions& options) {
         try {
             prepare(options);
+            run();
         } catch (...) {
             brief({});
             throw;
         }
-        Master master(post_, console_, units_, resources_.all_threads, deadline_);
+        brief({});
+    }
+
+  private:
+    void run() {
+        Master master(world_, console_, units_, resources_.all_threads, deadline_);
         const RunOutcome& outcome = master.outcome();
         if (outcome.finished_jobs == outcome.jobs) {
-            brief({});
             console_.say(fmt::format("{} is complete already ({})", briefing_.archive,
                                      count_of(outcome.jobs, "job")));
             return;
         }
         console_.say(fmt::format(
             "running {} of {} into {}, on {} with {} ({})", outcome.jobs - outcome.finished_jobs,
-            count_of(outcome.jobs, "job"), briefing_.archive, count_of(post_.ranks(), "rank"),
+            count_of(outcome.jobs, "job"), briefing_.archive, count_of(world_.ranks(), "rank"),
             count_of(resources_.all_threads, "thread"), current_simd_target()));
         brief(briefing_);
-        const std::string error = take_part(post_, briefing_, resources_, lock_, &master);
+        const std::string error = run_event_loop(world_, briefing_, resources_, lock_, &master);
         conclude(outcome, outcome.fault.empty() ? error : outcome.fault);
     }
 
-  private:
     void prepare(const RunOptions& options) {
         const Campaign campaign = read_campaign(options.input);
         for (const std::string& warning : campaign.warnings) {
@@ -57,7 +62,7 @@ class Leader {
         const std::filesystem::path archive = options.archive.value_or(campaign.archive);
         briefing_ = {archive.string(), campaign.checkpoint_every.count()};
         limit_time(start_, options.time_limit ? options.time_limit : campaign.time_limit);
-        limit_time(Clock::now(), time_left_in_allocation(notify_));
+        limit_time(Clock::now(), time_left_in_allocation(resources_.all_threads, notify_));
 
         if (std::error_code unknown; !std::filesystem::exists(archive, unknown) &&
                                      !std::filesystem::exists(lock_file(archive), unknown)) {
@@ -69,6 +74,7 @@ class Leader {
             console_.say(
                 "this file system has no locks; do not start a second run on this archive");
         }
+        lock_->make_room_for(world_.ranks());
         lock_->announce_threads(resources_.all_threads);
         const Request request{
             .jobs = campaign.jobs,
@@ -77,7 +83,11 @@ class Leader {
             .place = [&](std::size_t job, std::string_view key) {
                 return campaign.place(job, key);
             }};
-        units_ = prepare_archive(archive, request, notify_, [&] { stop_if_signalled(); });
+        const Interruption interruption = [&] {
+            stop_if_signalled("before any job began; nothing is lost");
+        };
+        units_ = prepare_archive(archive, request, notify_, interruption,
+                                 pool_of_ranks(world_, interruption));
     }
 
     void limit_time(Clock::time_point from, std::optional<Seconds> limit) {
@@ -88,18 +98,18 @@ class Leader {
         }
     }
 
-    /// Until they are briefed, workers report nothing but signals.
-    void stop_if_signalled() {
-        const auto letter = post_.receive<Report>();
-        if (letter || !stop_signal().empty()) {
-            throw Stopped(fmt::format("stopped by {} before any job began; nothing is lost",
-                                      letter ? letter->second.signal : stop_signal()));
+    /// Before and after the jobs, workers report nothing but signals.
+    void stop_if_signalled(std::string_view when) {
+        const auto message = world_.receive<Report>();
+        if (message || !stop_signal().empty()) {
+            throw Stopped(fmt::format("stopped by {} {}",
+                                      message ? message->second.signal : stop_signal(), when));
         }
     }
 
     void brief(const Briefing& briefing) {
-        for (int rank = 1; rank < post_.ranks(); ++rank) {
-            post_.send(rank, briefing);
+        for (int rank = 1; rank < world_.ranks(); ++rank) {
+            world_.send(rank, briefing);
         }
     }
 
@@ -131,15 +141,13 @@ class Leader {
     }
 
     /// A run must not call itself complete if the file system has lost some of its writes.
-    void read_back() const {
-        const std::int64_t lost = count_lost_jobs(briefing_.archive, units_, [] {
-            if (!stop_signal().empty()) {
-                throw Stopped(
-                    fmt::format("stopped by {} while checking the finished archive; the same "
-                                "command checks it again",
-                                stop_signal()));
-            }
-        });
+    void read_back() {
+        const Interruption interruption = [&] {
+            stop_if_signalled(
+                "while checking the finished archive; the same command checks it again");
+        };
+        const std::int64_t lost = count_lost_jobs(briefing_.archive, units_, interruption,
+                                                  pool_of_ranks(world_, interruption));
         if (lost > 0) {
             throw std::runtime_error(
                 fmt::format("the file system has lost what the nodes wrote to {} for {}; the same "
@@ -149,7 +157,7 @@ class Leader {
         }
     }
 
-    Post& post_;
+    Communicator& world_;
     Clock::time_point start_;
     Console console_;
     Notify notify_ = [this](const std::string& line) { console_.note(line); };
@@ -162,8 +170,8 @@ class Leader {
 
 }  // namespace
 
-void lead(Post& post, const RunOptions& options, Clock::time_point start) {
-    Leader(post, start).lead(options);
+void lead(Communicator& world, const RunOptions& options, Clock::time_point start) {
+    Leader(world, start).lead(options);
 }
 
 }  // namespace annni

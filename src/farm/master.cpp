@@ -6,17 +6,17 @@
 
 namespace annni {
 
-Master::Master(Post& post, Console& console, std::vector<UnitProgress> units, int threads,
+Master::Master(Communicator& world, Console& console, std::vector<UnitProgress> units, int threads,
                std::optional<Deadline> deadline)
-    : post_(post),
+    : world_(world),
       console_(console),
       units_(std::move(units)),
-      dispatcher_(units_, post.ranks()),
+      dispatcher_(units_, world.ranks()),
       threads_(threads),
       deadline_(deadline),
-      first_requests_(post.ranks()),
-      ranks_yet_to_ask_(post.ranks()),
-      ranks_at_work_(post.ranks()) {
+      first_requests_(world.ranks()),
+      ranks_yet_to_ask_(world.ranks()),
+      ranks_at_work_(world.ranks()) {
     std::ranges::sort(units_, {}, &UnitProgress::row);
     for (const UnitProgress& unit : units_) {
         outcome_.jobs += unit.jobs;
@@ -26,11 +26,15 @@ Master::Master(Post& post, Console& console, std::vector<UnitProgress> units, in
 
 bool Master::step() {
     bool busy = false;
-    for (auto start = Clock::now(); const auto letter = post_.receive<Report>();
-         start = Clock::now()) {
-        handle(letter->first, letter->second);
+    for (int reports = 0; reports < max_reports_per_step; ++reports) {
+        const auto start = Clock::now();
+        const auto message = world_.receive<Report>();
+        if (!message) {
+            break;
+        }
+        handle(message->first, message->second);
         busy = true;
-        if (letter->first != 0) {
+        if (message->first != 0) {
             ++outcome_.messages;
             outcome_.message_time += Clock::now() - start;
         }
@@ -85,14 +89,14 @@ void Master::take_news(const News& news) {
 
 void Master::answer_request(int rank, const Report& report) {
     if (ranks_yet_to_ask_ == 0) {
-        post_.send(rank, Order{.rows = dispatcher_.hand_out(report.wanted, report.idle_threads)});
+        world_.send(rank, Order{.rows = dispatcher_.hand_out(report.wanted, report.idle_threads)});
         return;
     }
     first_requests_[rank] = report.wanted;
     if (--ranks_yet_to_ask_ == 0) {
-        auto hands = dispatcher_.deal(first_requests_);
-        for (int player = 0; player < post_.ranks(); ++player) {
-            post_.send(player, Order{.rows = std::move(hands[player])});
+        auto assignments = dispatcher_.deal(first_requests_);
+        for (int asker = 0; asker < world_.ranks(); ++asker) {
+            world_.send(asker, Order{.rows = std::move(assignments[asker])});
         }
     }
 }
@@ -105,8 +109,8 @@ void Master::stop(const std::string& cause) {
 }
 
 void Master::order_all(Order::Kind kind) {
-    for (int rank = 0; rank < post_.ranks(); ++rank) {
-        post_.send(rank, Order{.kind = kind});
+    for (int rank = 0; rank < world_.ranks(); ++rank) {
+        world_.send(rank, Order{.kind = kind});
     }
 }
 

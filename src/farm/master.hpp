@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "farm/communicator.hpp"
 #include "farm/console.hpp"
 #include "farm/dispatcher.hpp"
-#include "farm/post.hpp"
 
 namespace annni {
 
@@ -27,10 +27,13 @@ struct RunOutcome {
 /// Rank 0's second duty, between its slices: it hands out units, shows progress and ends the run.
 class Master {
   public:
-    Master(Post& post, Console& console, std::vector<UnitProgress> units, int threads,
+    Master(Communicator& world, Console& console, std::vector<UnitProgress> units, int threads,
            std::optional<Deadline> deadline);
 
-    /// Answers all reports that have come. False if there were none.
+    /// About 0.1 s of work, after which the time limit and signals get their turn.
+    static constexpr int max_reports_per_step = 2000;
+
+    /// Answers reports that have come. False if there were none.
     bool step();
     const RunOutcome& outcome() const { return outcome_; }
 
@@ -41,7 +44,7 @@ class Master {
     void stop(const std::string& cause);
     void order_all(Order::Kind kind);
 
-    Post& post_;
+    Communicator& world_;
     Console& console_;
     /// Ordered by row.
     std::vector<UnitProgress> units_;

@@ -9,9 +9,9 @@ namespace annni {
 /// Keeps messages below the size at which MPI makes the receiver wait for the sender.
 inline constexpr int max_units_per_order = 128;
 
-/// From the master, once the archive is ready.
+/// From the master, once the archive is ready, and again at the end.
 struct Briefing {
-    /// Empty if there is nothing to do.
+    /// Empty if there is nothing more to do.
     std::string archive;
     double checkpoint_seconds = 0;
 };
@@ -53,6 +53,24 @@ struct Order {
     Kind kind = Kind::work;
     /// The first row of each unit.
     std::vector<std::int64_t> rows;
+};
+
+/// A rank's answer to a RangeRequest.
+struct RangeReply {
+    /// None if it failed, or was called off.
+    std::vector<std::uint32_t> checksums;
+};
+
+/// Between the watchdogs of any two ranks.
+struct Alarm {
+    enum class Kind {
+        ping,   ///< your lock has gone: are you alive?
+        pong,   ///< yes
+        save,   ///< all ranks are about to be ended
+        saved,  ///< the reply to that
+    };
+
+    Kind kind = Kind::ping;
 };
 
 }  // namespace annni

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <numeric>
 
 #include "annni/support/checksum.hpp"
 #include "annni/support/machine.hpp"
@@ -27,15 +26,11 @@ std::uint64_t cores_key() {
     return checksum(std::as_bytes(std::span(&cores, 1)), host_key());
 }
 
-int ranks_sharing(const Post& post, std::uint64_t key) {
-    return static_cast<int>(std::ranges::count(post.from_all(key), key));
-}
-
 }  // namespace
 
-Resources share_machine(const Post& post, const Notify& notify) {
+Resources share_machine(const Communicator& world, const Notify& notify) {
     const int cores = omp_get_num_procs();
-    const int sharers = ranks_sharing(post, cores_key());
+    const int sharers = world.count_same(cores_key());
     const int threads = std::getenv("OMP_NUM_THREADS") != nullptr ? omp_get_max_threads()
                                                                   : std::max(1, cores / sharers);
     if (threads > 1 && threads * sharers > cores) {
@@ -44,12 +39,11 @@ Resources share_machine(const Post& post, const Notify& notify) {
             "more cores (srun -c N, mpirun --bind-to none or --map-by slot:PE=N)",
             threads * sharers, count_of(cores, "core")));
     }
-    const std::vector<std::uint64_t> all = post.from_all(threads);
-    const int ranks_here = ranks_sharing(post, host_key());
+    const int ranks_here = world.count_same(host_key());
     return {.threads = threads,
             .memory_bytes = usable_memory() / ranks_here,
-            .all_threads = static_cast<int>(std::reduce(all.begin(), all.end())),
-            .on_several_machines = ranks_here < post.ranks()};
+            .all_threads = world.sum(threads),
+            .on_several_machines = ranks_here < world.ranks()};
 }
 
 }  // namespace annni

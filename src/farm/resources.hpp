@@ -1,7 +1,7 @@
 #pragma once
 
 #include "archive/callbacks.hpp"
-#include "farm/post.hpp"
+#include "farm/communicator.hpp"
 
 namespace annni {
 
@@ -15,6 +15,6 @@ struct Resources {
 };
 
 /// Collective. Without OMP_NUM_THREADS, ranks that may use the same cores divide them.
-Resources share_machine(const Post& post, const Notify& notify);
+Resources share_machine(const Communicator& world, const Notify& notify);
 
 }  // namespace annni

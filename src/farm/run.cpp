@@ -2,28 +2,34 @@
 
 #include <utility>
 
+#include "farm/event_loop.hpp"
+#include "farm/launcher.hpp"
 #include "farm/leader.hpp"
+#include "farm/shared_reading.hpp"
 #include "farm/signals.hpp"
-#include "farm/take_part.hpp"
 
 namespace annni {
 namespace {
 
 /// The ranks other than 0.
-void follow(Post& post) {
-    const Resources resources = share_machine(post, [](const std::string&) {});
+void follow(Communicator& world) {
+    const Resources resources = share_machine(world, [](const std::string&) {});
     bool signalled = false;
-    while (true) {
-        if (const auto letter = post.receive<Briefing>()) {
-            if (!letter->second.archive.empty()) {
-                std::optional<ArchiveLock> lock;
-                take_part(post, letter->second, resources, lock);
-            }
-            return;
-        }
+    const auto pass_on_signal = [&] {
         if (!stop_signal().empty() && !std::exchange(signalled, true)) {
-            post.send(0, Report{.signal = std::string(stop_signal())});
+            world.send(0, Report{.signal = std::string(stop_signal())});
         }
+    };
+    while (true) {
+        if (const auto message = world.receive<Briefing>()) {
+            if (message->second.archive.empty()) {
+                return;
+            }
+            std::optional<ArchiveLock> lock;
+            run_event_loop(world, message->second, resources, lock);
+        }
+        serve_range_request(world, pass_on_signal);
+        pass_on_signal();
         rest();
     }
 }
@@ -33,12 +39,16 @@ void follow(Post& post) {
 void run_campaign(const RunOptions& options) {
     const Clock::time_point start = Clock::now();
     catch_stop_signals();
+    const std::optional<Launch> launch = current_launch();
     // MPI ends only when the process does: by then mpirun may no longer pass messages on.
-    static Post post;
-    if (post.rank() == 0) {
-        lead(post, options, start);
+    static Communicator world;
+    // Network libraries install handlers of their own while MPI starts.
+    catch_stop_signals();
+    require_joined(launch, world.ranks());
+    if (world.rank() == 0) {
+        lead(world, options, start);
     } else {
-        follow(post);
+        follow(world);
     }
 }
 

@@ -25,9 +25,11 @@ void catch_stop_signals() {
         sigaction(number, &action, nullptr);
     }
     // nohup asks for this one to be ignored.
-    if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) {
-        sigaction(SIGHUP, &action, nullptr);
+    static const bool under_nohup = std::signal(SIGHUP, SIG_IGN) == SIG_IGN;
+    if (under_nohup) {
+        action.sa_handler = SIG_IGN;
     }
+    sigaction(SIGHUP, &action, nullptr);
     // Ctrl-C ends a `tee` first, and the next message must not keep the run from saving.
     std::signal(SIGPIPE, SIG_IGN);
 }

@@ -32,7 +32,11 @@ std::string end_of_allocation() {
 
 }  // namespace
 
-std::optional<Seconds> time_left_in_allocation(const Notify& notify) {
+Seconds margin_for_saving(Seconds left, int threads) {
+    return std::clamp(left / 10, Seconds(5), Seconds(60) + threads * Seconds(0.01));
+}
+
+std::optional<Seconds> time_left_in_allocation(int threads, const Notify& notify) {
     const char* const job = std::getenv("SLURM_JOB_ID");
     if (job == nullptr || !to_number(job)) {
         return std::nullopt;
@@ -48,7 +52,7 @@ std::optional<Seconds> time_left_in_allocation(const Notify& notify) {
         return std::nullopt;
     }
     const Seconds left = Seconds(*end) - std::chrono::system_clock::now().time_since_epoch();
-    return left - std::clamp(left / 10, Seconds(5), Seconds(60));
+    return left - margin_for_saving(left, threads);
 }
 
 }  // namespace annni

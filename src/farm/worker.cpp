@@ -9,8 +9,9 @@ constexpr Seconds progress_every{1};
 
 }  // namespace
 
-Worker::Worker(Post& post, ArchiveWriter& writer, Resources resources, Seconds checkpoint_every)
-    : post_(post), workload_(writer, resources, checkpoint_every, report_) {}
+Worker::Worker(Communicator& world, ArchiveWriter& writer, Resources resources,
+               WriteSchedule schedule)
+    : world_(world), workload_(writer, resources, schedule, report_) {}
 
 template <class Action>
 void Worker::guard(Action action) {
@@ -20,13 +21,18 @@ void Worker::guard(Action action) {
         report_.fault = error.what();
         report_.done = !std::exchange(done_, true);
         stopping_ = true;
-        send_report();
+    }
+}
+
+void Worker::save() {
+    if (!done_) {
+        guard([&] { workload_.save(); });
     }
 }
 
 bool Worker::step() {
-    while (const auto letter = post_.receive<Order>()) {
-        guard([&] { obey(letter->second); });
+    while (const auto message = world_.receive<Order>()) {
+        guard([&] { obey(message->second); });
     }
     if (!stopping_ && !stop_signal().empty()) {
         // Before saving, so that the others need not wait for that.
@@ -35,13 +41,15 @@ bool Worker::step() {
         send_report();
     }
     if (done_) {
+        if (report_.done || !report_.fault.empty()) {
+            send_report();
+        }
         return false;
     }
     if (stopping_ || (no_more_work_ && workload_.empty())) {
         guard([&] {
             workload_.save();
             report_.done = done_ = true;
-            send_report();
         });
         return true;
     }
@@ -91,7 +99,7 @@ bool Worker::report_if_due() {
 }
 
 void Worker::send_report() {
-    post_.send(0, std::exchange(report_, {}));
+    world_.send(0, std::exchange(report_, {}));
 }
 
 }  // namespace annni

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "farm/post.hpp"
+#include "farm/communicator.hpp"
 #include "farm/workload.hpp"
 
 namespace annni {
@@ -10,21 +10,23 @@ namespace annni {
 /// Every rank's side of the conversation with the master, rank 0's included.
 class Worker {
   public:
-    Worker(Post& post, ArchiveWriter& writer, Resources resources, Seconds checkpoint_every);
+    Worker(Communicator& world, ArchiveWriter& writer, Resources resources, WriteSchedule schedule);
 
     /// Takes orders, computes for one slice, and reports. False if there was nothing to do.
     bool step();
+    /// Writes checkpoints out of turn, unless a write has failed. It sends nothing.
+    void save();
     bool dismissed() const { return dismissed_; }
 
   private:
     void obey(const Order& order);
     bool report_if_due();
     void send_report();
-    /// Turns what `action` throws into a stop of all ranks, and the end of this one's writing.
+    /// Turns what `action` throws into the end of this rank's writing, and a fault to report.
     template <class Action>
     void guard(Action action);
 
-    Post& post_;
+    Communicator& world_;
     Report report_;
     Workload workload_;
     std::optional<Clock::time_point> last_progress_;

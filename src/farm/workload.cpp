@@ -15,8 +15,6 @@ constexpr Seconds shortest_slice{0.02};
 constexpr Seconds longest_slice{0.4};
 /// A rank keeps this much work for each thread: a few of the master's slices.
 constexpr Seconds horizon{0.1};
-/// Each costs two syncs, and lets `status` and `analyze` see the progress.
-constexpr Seconds publish_every{10};
 constexpr std::size_t max_unpublished_jobs = 4096;
 
 constexpr double bytes_per_site = 16;
@@ -35,14 +33,16 @@ News news_of(const ActiveUnit& unit, News::State state) {
 
 }  // namespace
 
-Workload::Workload(ArchiveWriter& writer, Resources resources, Seconds checkpoint_every,
+Workload::Workload(ArchiveWriter& writer, Resources resources, WriteSchedule schedule,
                    Report& report)
     : writer_(writer),
       resources_(resources),
-      checkpoint_every_(checkpoint_every),
+      schedule_(schedule),
       report_(report),
       slice_(shortest_slice),
-      recent_duration_(horizon) {}
+      recent_duration_(horizon),
+      last_publish_(Clock::now() - schedule.head_start * schedule.publish_every),
+      last_checkpoint_(Clock::now() - schedule.head_start * schedule.checkpoint_every) {}
 
 void Workload::add(std::int64_t row) {
     waiting_.push_back(writer_.unit_at(row));
@@ -81,9 +81,9 @@ void Workload::work() {
         collect();
     }
     const Clock::time_point now = Clock::now();
-    if (now - last_checkpoint_ >= checkpoint_every_) {
+    if (now - last_checkpoint_ >= schedule_.checkpoint_every) {
         save();
-    } else if (now - last_publish_ >= publish_every ||
+    } else if (now - last_publish_ >= schedule_.publish_every ||
                writer_.unpublished_jobs() >= max_unpublished_jobs) {
         writer_.publish(running());
         last_publish_ = Clock::now();
@@ -98,7 +98,9 @@ void Workload::load() {
             tasks_.push_back({writer_.resume(unit, note), useful_threads(jobs_of(unit))});
         } catch (...) {
             report_failure(unit.front(), std::current_exception());
+            continue;
         }
+        writer_.admit(tasks_.back().unit);
     }
 }
 

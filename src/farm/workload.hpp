@@ -9,6 +9,7 @@
 #include "farm/messages.hpp"
 #include "farm/resources.hpp"
 #include "farm/slice.hpp"
+#include "farm/write_schedule.hpp"
 
 namespace annni {
 
@@ -16,7 +17,7 @@ namespace annni {
 /// A unit that fails goes into the report. What is thrown is a fault of the rank, like a full disk.
 class Workload {
   public:
-    Workload(ArchiveWriter& writer, Resources resources, Seconds checkpoint_every, Report& report);
+    Workload(ArchiveWriter& writer, Resources resources, WriteSchedule schedule, Report& report);
 
     void add(std::int64_t row);
     bool empty() const { return waiting_.empty() && tasks_.empty(); }
@@ -41,7 +42,7 @@ class Workload {
 
     ArchiveWriter& writer_;
     Resources resources_;
-    Seconds checkpoint_every_;
+    WriteSchedule schedule_;
     Report& report_;
 
     std::deque<std::vector<Entry>> waiting_;
@@ -49,8 +50,8 @@ class Workload {
     Seconds slice_;
     /// How long the next unit may be expected to take, given that the longest come first.
     Seconds recent_duration_;
-    Clock::time_point last_publish_ = Clock::now();
-    Clock::time_point last_checkpoint_ = Clock::now();
+    std::chrono::time_point<Clock, Seconds> last_publish_;
+    std::chrono::time_point<Clock, Seconds> last_checkpoint_;
 };
 
 }  // namespace annni

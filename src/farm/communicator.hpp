@@ -13,30 +13,33 @@ namespace annni {
 
 /// MPI, from start to end: the only code that calls it. Sending and receiving never wait, since a
 /// rank that waits inside MPI spins, and cannot compute. Rank 0 may send to itself.
-class Post {
+class Communicator {
   public:
-    Post();
-    Post(const Post&) = delete;
-    Post& operator=(const Post&) = delete;
+    Communicator();
+    Communicator(const Communicator&) = delete;
+    Communicator& operator=(const Communicator&) = delete;
     /// Waits for all ranks.
-    ~Post();
+    ~Communicator();
 
     int rank() const;
     int ranks() const;
 
-    /// For a Briefing, a Report or an Order.
+    /// For a RangeRequest, or any of messages.hpp.
     template <class Message>
     void send(int to, Message message);
     /// With its sender.
     template <class Message>
     std::optional<std::pair<int, Message>> receive();
 
-    // Collective.
-    std::vector<std::uint64_t> from_all(std::uint64_t value) const;
-    std::vector<std::string> from_all(const std::string& text) const;
+    // Collective. No rank but 0 has work or memory that grows with the number of ranks.
+    /// How many ranks, this one included, give the same key.
+    int count_same(std::uint64_t key) const;
+    int sum(int value) const;
+    /// The text of the lowest rank that has any.
+    std::string first_text(std::string text) const;
 
     /// Ends all ranks, when this one cannot go on and they might wait for it for ever.
-    [[noreturn]] void abort(const std::string& message) const;
+    [[noreturn]] void abort() const;
 
   private:
     struct Mpi;

@@ -11,7 +11,7 @@ namespace annni {
 
 /// Collective: computes until the master dismisses the ranks. Returns what kept them from the
 /// archive, if anything did. Rank 0 brings its lock and the master; the others get their lock here.
-std::string take_part(Post& post, const Briefing& briefing, Resources resources,
-                      std::optional<ArchiveLock>& lock, Master* master = nullptr);
+std::string run_event_loop(Communicator& world, const Briefing& briefing, Resources resources,
+                           std::optional<ArchiveLock>& lock, Master* master = nullptr);
 
 }  // namespace annni
