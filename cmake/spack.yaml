@@ -3,7 +3,10 @@ spack:
   specs:
     - cmake@3.25:
     - ninja
-    - openmpi schedulers=slurm
+    # Without `fabrics` it has only TCP. Name your network: ucx for InfiniBand, ofi for Omni-Path and
+    # Slingshot. Add +lustre if archives will be on Lustre.
+    - openmpi schedulers=slurm fabrics=ucx
+    - ucx +verbs +rc +ud +dc +cma
     - hdf5@1.10:+mpi
     - boost@1.74:+mpi+serialization
     - cli11
