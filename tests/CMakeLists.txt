@@ -32,9 +32,9 @@ foreach(module IN LISTS modules)
     endforeach()
 endforeach()
 
-add_library(late_rank MODULE)
-annni_sources(late_rank ${CMAKE_CURRENT_SOURCE_DIR}/preload)
-target_link_libraries(late_rank PRIVATE ${CMAKE_DL_LIBS})
+add_library(quirks MODULE)
+annni_sources(quirks ${CMAKE_CURRENT_SOURCE_DIR}/preload)
+target_link_libraries(quirks PRIVATE ${CMAKE_DL_LIBS})
 
 # Other tools build these. The target lets clang-tidy see them.
 add_library(linted_only OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/docs/example/energy.cpp)

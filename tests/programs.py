@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -11,8 +12,18 @@ BUILD = Path(os.environ.get("ANNNI_BUILD", ROOT / "build" / "release"))
 ANNNI = BUILD / "bin" / "annni"
 SANITISED = b"__asan_init" in ANNNI.read_bytes()
 
-# Lets OpenMPI run as root, with more ranks than cores, and on loopback only.
+# The launcher of the MPI that the program was built with: Open MPI's, or else MPICH's Hydra.
+MPIEXEC = Path(re.search(r"^MPIEXEC_EXECUTABLE:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(),
+                         re.MULTILINE)[1])
+HYDRA = "HYDRA" in subprocess.run([MPIEXEC, "--version"], capture_output=True, text=True).stdout
+
+# Lets MPI run as root, with more ranks than cores, and on loopback only.
 LOCAL_MPI = {
+    "HYDRA_IFACE": "lo",
+    "FI_PROVIDER": "tcp",
+    "FI_TCP_IFACE": "lo",
+    "UCX_NET_DEVICES": "lo",
+} if HYDRA else {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
@@ -20,12 +31,19 @@ LOCAL_MPI = {
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_oob_tcp_if_include": "lo",
+    # The same, for version 5.
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+    "PRTE_MCA_if_include": "lo",
 }
 
 
+def launcher(ranks):
+    return [str(MPIEXEC), "-n", str(ranks)] if ranks else []
+
+
 def command(*arguments, ranks=None):
-    launcher = ["mpirun", "-np", str(ranks)] if ranks else []
-    return launcher + [str(ANNNI)] + [str(argument) for argument in arguments]
+    return launcher(ranks) + [str(ANNNI)] + [str(argument) for argument in arguments]
 
 
 def environment(threads=1, **extra):

@@ -11,8 +11,9 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
-from programs import annni, command, environment, rows
+from programs import BUILD, SANITISED, annni, command, environment, rows
 
 TIMINGS = {"ns_per_site", "ns_per_site_err", "seconds_per_sample", "seconds_per_sample_err"}
 # A record also counts how often it was written, and the time that all that took.
@@ -23,7 +24,8 @@ IDENTITY = ["algorithm", "kappa", "temperature", "alpha", "lx", "ly", "lz", "sta
 
 # Or mpirun waits two seconds after any status but 0, even for ranks that have ended.
 PROMPT_MPIRUN = {"OMPI_MCA_odls_base_sigkill_timeout": "0"}
-OVER_TCP = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
+OVER_TCP = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo",
+            "MPIR_CVAR_NOLOCAL": "1", "UCX_TLS": "self,tcp"}
 
 SMALL = dict(algorithm="metropolis", kappa=0.1, temperature=2.2, L=8, seed=[1, 2],
              equilibration=20, sampling=200)
@@ -36,6 +38,15 @@ def write_input(path, base=SMALL, **changes):
     path.write_text("".join(f"{key}: {json.dumps(value)}\n" for key, value in keys.items()
                             if value is not None))
     return path
+
+
+def preloaded(**variables):
+    """The environment for the library in tests/preload, which says what the variables do."""
+    library = BUILD / "tests" / "libquirks.so"
+    if SANITISED:
+        pytest.skip("AddressSanitizer has to be the first library")
+    assert library.exists()
+    return {"LD_PRELOAD": str(library), **{name: str(value) for name, value in variables.items()}}
 
 
 def seeds(count):
@@ -109,7 +120,7 @@ def leftovers(archive):
 
 
 def checkpoints(archive, ending="latest"):
-    return sorted(Path(f"{archive}.checkpoints").glob(f"*.{ending}"))
+    return sorted(Path(f"{archive}.checkpoints").rglob(f"*.{ending}"))
 
 
 def flip_bit(path, dataset, byte):
@@ -135,6 +146,15 @@ def wait_until(condition, what, timeout=120, pause=0.002):
         time.sleep(pause)
 
 
+def descendants(process):
+    found = []
+    with suppress(OSError):
+        for children in Path(f"/proc/{process}/task").glob("*/children"):
+            for child in children.read_text().split():
+                found += [int(child), *descendants(child)]
+    return found
+
+
 class LiveRun:
     def __init__(self, process, log, ranks):
         self.process = process
@@ -145,8 +165,8 @@ class LiveRun:
     def log(self):
         return self.log_file.read_text(errors="replace")
 
-    def wait_for(self, condition, what):
-        wait_until(lambda: condition() or self.process.poll() is not None, what)
+    def wait_for(self, condition, what, **options):
+        wait_until(lambda: condition() or self.process.poll() is not None, what, **options)
         assert self.process.poll() is None, f"the run ended before {what}:\n{self.log}"
 
     def wait_for_jobs(self):
@@ -157,19 +177,18 @@ class LiveRun:
         if not self.ranks:
             return {0: self.process.pid}
         found = {}
-        with suppress(OSError):
-            for children in Path(f"/proc/{self.process.pid}/task").glob("*/children"):
-                for child in children.read_text().split():
-                    variables = Path(f"/proc/{child}/environ").read_bytes()
-                    if rank := re.search(rb"OMPI_COMM_WORLD_RANK=(\d+)", variables):
-                        found[int(rank[1])] = int(child)
+        for process in descendants(self.process.pid):
+            with suppress(OSError):
+                variables = Path(f"/proc/{process}/environ").read_bytes()
+                if rank := re.search(rb"\b(?:OMPI_COMM_WORLD|PMI)_RANK=(\d+)", variables):
+                    found.setdefault(int(rank[1]), process)
         return found
 
     def kill(self, victims=None):
         """Sends SIGKILL to some ranks, or to all of them and their launcher."""
         ids = self.rank_ids()
         doomed = [ids[rank] for rank in victims if rank in ids] if victims else [
-            *ids.values(), self.process.pid]
+            *descendants(self.process.pid), self.process.pid]
         for process in doomed if self.process.poll() is None else []:
             with suppress(ProcessLookupError):
                 os.kill(process, signal.SIGKILL)
@@ -179,15 +198,16 @@ class LiveRun:
 
 
 @contextmanager
-def live_run(source, *arguments, ranks=None, threads=1):
+def live_run(source, *arguments, ranks=None, threads=1, env=None, prefix=()):
     """`annni run` in the background. Nothing of it outlives the block."""
     log = source.with_suffix(".log")
     # A killed mpirun cannot remove its scratch files.
     scratch = {**PROMPT_MPIRUN, "TMPDIR": str(source.parent),
-               "OMPI_MCA_btl_vader_backing_directory": str(source.parent)}
+               "OMPI_MCA_btl_vader_backing_directory": str(source.parent), **(env or {})}
     with log.open("w") as stream:
-        process = subprocess.Popen(command("run", source, *arguments, ranks=ranks), stderr=stream,
-                                   stdin=subprocess.DEVNULL, env=environment(threads, **scratch))
+        process = subprocess.Popen([*prefix, *command("run", source, *arguments, ranks=ranks)],
+                                   stdin=subprocess.DEVNULL, stdout=stream, stderr=stream,
+                                   env=environment(threads, **scratch))
     live = LiveRun(process, log, ranks)
     try:
         yield live

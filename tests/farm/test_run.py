@@ -219,3 +219,9 @@ def test_more_threads_than_cores_get_a_warning(tmp_path):
     threads = len(os.sched_getaffinity(0)) + 1
     log = run(write_input(tmp_path / "scan.yaml"), threads=threads)
     assert f"{threads} threads have only" in log
+
+
+def test_ranks_that_share_cores_count_their_threads_together(tmp_path):
+    threads = len(os.sched_getaffinity(0)) + 1
+    log = run(write_input(tmp_path / "scan.yaml"), ranks=3, threads=threads)
+    assert f"{3 * threads} threads have only" in log and f"with {3 * threads} threads" in log

@@ -1,6 +1,7 @@
 """The scripts in jobs/, on a real SLURM cluster of two nodes that lives in private namespaces."""
 
 import os
+import pty
 import re
 import shutil
 import subprocess
@@ -8,15 +9,18 @@ from pathlib import Path
 
 import pytest
 
-from farming import (ENDLESS, OVER_TCP, archive_of, checkpoints, results, run, tables, wait_until,
-                     write_input)
-from programs import ANNNI, BUILD, ROOT, SANITISED, environment
+from farming import (ENDLESS, OVER_TCP, archive_of, checkpoints, finished_archive, preloaded,
+                     records, results, run, seeds, tables, wait_until, write_input)
+from programs import ANNNI, HYDRA, MPIEXEC, ROOT, environment
 
 pytestmark = pytest.mark.slow
 
 JOBS = ROOT / "jobs"
 NAMESPACES = ["--net", "--mount", "--uts", "--pid"]
-PATH = os.environ["PATH"] + ":/usr/sbin:/sbin"
+PATH = f"{MPIEXEC.parent}:{os.environ['PATH']}:/usr/sbin:/sbin"
+# The scripts' names for the launch lines that suit this MPI. The first uses srun.
+LAUNCHERS = ["pmi2", "hydra", "mpirun"] if HYDRA else ["srun", "mpirun"]
+PMI = "pmi2" if HYDRA else "pmix"
 ONE_RANK_A_NODE = ["--ntasks-per-node=1", "--cpus-per-task=1"]
 ACROSS_NODES = {**OVER_TCP, "OMPI_MCA_btl": "self,vader,tcp"}
 
@@ -70,7 +74,7 @@ def cluster(tmp_path_factory):
     variables = {name: value for name, value in environment(**ACROSS_NODES).items()
                  if not name.startswith(("SLURM_", "SBATCH_"))}
     variables.update(PATH=PATH, SLURM_CONF=str(folder / "slurm.conf"), ANNNI=str(ANNNI),
-                     ANNNI_REPORT="true", TMPDIR="/dev/shm")
+                     ANNNI_LAUNCHER=LAUNCHERS[0], ANNNI_REPORT="true", TMPDIR="/dev/shm")
     with subprocess.Popen([*unshare, Path(__file__).with_name("private_cluster"), folder],
                           env=variables, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                           text=True) as holder:
@@ -87,7 +91,11 @@ def annni_after(folder, commands):
     return str(script)
 
 
-@pytest.mark.parametrize("launcher", ["srun", "mpirun"])
+def exports(**quirks):
+    return "export " + " ".join(f"{name}='{value}'" for name, value in preloaded(**quirks).items())
+
+
+@pytest.mark.parametrize("launcher", LAUNCHERS)
 def test_the_selftest_passes(launcher, cluster, tmp_path):
     job = cluster.submit(tmp_path, JOBS / "selftest.sbatch", ANNNI_LAUNCHER=launcher,
                          OMP_WAIT_POLICY="passive")
@@ -95,6 +103,90 @@ def test_the_selftest_passes(launcher, cluster, tmp_path):
     assert "on 4 ranks with 8 threads" in job.log
     assert job.log.endswith("annni selftest passed: 4 ranks on 2 nodes agree with one\n")
     assert list(tmp_path.iterdir()) == [job.log_file]
+
+
+def test_the_selftest_fails_if_annni_had_fewer_ranks_than_the_job(cluster, tmp_path):
+    # A launch line that leaves one process, which cannot know of the others.
+    lonely = annni_after(tmp_path, "[[ $SLURM_PROCID == 0 ]] || exit 0\n"
+                                   "unset ${!SLURM_@} ${!PMI_@} ${!PMIX_@}")
+    job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "selftest.sbatch", ANNNI=lonely)
+    assert job.end()[0] == "FAILED" and "has 2 tasks, but annni ran on 1 ranks" in job.log, job.log
+
+
+@pytest.mark.parametrize("launcher", LAUNCHERS[:2])
+def test_the_scripts_count_the_tasks_if_slurm_does_not(launcher, cluster, tmp_path):
+    source = write_input(tmp_path / "scan.yaml")
+    line = f"env -u SLURM_NTASKS -u SLURM_NPROCS bash {JOBS}/run.sbatch {source}"
+    job = cluster.submit(tmp_path, "--nodes=2", "--ntasks-per-node=2", f"--wrap={line}",
+                         ANNNI_LAUNCHER=launcher)
+    assert job.end() == ("COMPLETED", 0, 0) and "on 4 ranks" in job.log, job.log
+
+
+def test_tasks_that_mpi_did_not_join_write_nothing(cluster, tmp_path):
+    source = write_input(tmp_path / "scan.yaml")
+    # Debian's Open MPI 4 aborts by itself if it sees a step of SLURM; Open MPI 5 and MPICH do not.
+    job = cluster.submit(tmp_path, "-N2",
+                         f"--wrap=srun --mpi=none env -u SLURM_NODELIST {ANNNI} run {source}")
+    assert job.end() == ("FAILED", 2, 0) and "MPI has not joined the 2 tasks" in job.log, job.log
+    assert set(tmp_path.iterdir()) == {source, job.log_file}
+
+
+@pytest.mark.parametrize("line, archives", [
+    ("{run} one.h5", ["one.h5"]),
+    ("srun --mpi=none -N1 -n1 {run} one.h5", ["one.h5"]),
+    ("ANNNI_ALONE=1 srun --mpi=none sh -c '{run} $SLURM_PROCID.h5'", ["0.h5", "1.h5"]),
+], ids=["in the script", "one task", "a campaign a task"])
+def test_one_process_may_run_alone_in_a_job_of_many_tasks(line, archives, cluster, tmp_path):
+    line = line.format(run=f"{ANNNI} run {write_input(tmp_path / 'scan.yaml')} --archive")
+    job = cluster.submit(tmp_path, "-N2", "-n2", f"--wrap={line}")
+    assert job.end() == ("COMPLETED", 0, 0), job.log
+    for archive in archives:
+        assert list(records(tmp_path / archive)["samples"]) == [200, 200]
+
+
+def test_one_process_may_run_alone_in_an_interactive_shell(cluster, tmp_path):
+    typed = f"[ -t 0 ] && {ANNNI} run {write_input(tmp_path / 'a.yaml')}; true"
+    screen, terminal = pty.openpty()
+    with open(screen), open(terminal):
+        subprocess.run([*cluster.enter, "srun", "--mpi=none", "-n2", "--pty", "sh", "-c", typed],
+                       env=cluster.variables, stdin=terminal, stdout=terminal, check=True)
+    assert list(records(tmp_path / "a.h5")["samples"]) == [200, 200]
+
+
+def test_an_export_under_srun_works_once(cluster, tmp_path):
+    archive = finished_archive(tmp_path / "scan.yaml")
+    job = cluster.submit(tmp_path, "-N2", "-n4", f"--wrap=srun {ANNNI} export {archive} --out set")
+    assert job.end() == ("COMPLETED", 0, 0) and job.log.count("Wrote the dataset") == 1, job.log
+    subprocess.run(["sha256sum", "--check", "SHA256SUMS"], cwd=tmp_path / "set", check=True)
+
+
+def test_the_cray_line_reaches_slurms_plugin(cluster, tmp_path):
+    job = cluster.submit(tmp_path, JOBS / "run.sbatch", ANNNI_LAUNCHER="cray",
+                         ANNNI=annni_after(tmp_path, 'echo "rank $PALS_RANKID"; exit'))
+    assert job.end() == ("COMPLETED", 0, 0), job.log
+    assert sorted(re.findall(r"rank (\d)", job.log)) == list("0123")
+
+
+@pytest.mark.parametrize("ending, outcome", [("time limit", ("COMPLETED", 1)),
+                                             ("scancel", ("CANCELLED", 0))])
+def test_a_stop_that_overruns_requeues_unless_cancelled(ending, outcome, cluster, steady, tmp_path):
+    source = write_input(tmp_path / "scan.yaml", steady.keys)
+    stuck = annni_after(tmp_path,
+                        "[[ $SLURM_RESTART_COUNT ]] || " + exports(QUIRK_SYNC_HANGS=".partial"))
+    # The archive is built first, so that only checkpoints hang.
+    run(source, "--time-limit", "0.001 s", status=75)
+    job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "requeue.sbatch",
+                         write_input(source, steady.keys, checkpoint_every="0.01 s"), ANNNI=stuck)
+    wait_until(lambda: len(checkpoints(archive_of(source), "partial")) == 2, "both ranks hung")
+    cluster.call("scancel", "--batch", "--signal=USR1", job.number)
+    if ending == "scancel":
+        cluster.call("scancel", job.number)
+    else:
+        cluster.call("scontrol", "update", f"JobId={job.number}", "EndTime=now+1")
+        wait_until(lambda: job.fields()["Restarts"] == "1", "it was requeued", pause=0.2)
+        cluster.call("scontrol", "update", f"JobId={job.number}", "TimeLimit=10")
+    assert job.end()[::2] == outcome, job.log
+    assert (results(archive_of(source)) == steady.results) == (ending == "time limit")
 
 
 def test_a_job_stops_before_its_end_requeues_finishes_and_is_analysed(cluster, steady, tmp_path):
@@ -115,7 +207,7 @@ def test_a_job_stops_before_its_end_requeues_finishes_and_is_analysed(cluster, s
             == tables(steady.archive)["observables.csv"])
 
 
-@pytest.mark.parametrize("launcher", ["srun", "mpirun"])
+@pytest.mark.parametrize("launcher", LAUNCHERS)
 def test_the_warning_signal_stops_a_job_which_requeues(launcher, cluster, tmp_path):
     source = write_input(tmp_path / "scan.yaml", ENDLESS)
     job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "requeue.sbatch", source,
@@ -129,7 +221,7 @@ def test_the_warning_signal_stops_a_job_which_requeues(launcher, cluster, tmp_pa
     assert "starts again" not in job.log
 
 
-@pytest.mark.parametrize("launcher", ["srun", "mpirun"])
+@pytest.mark.parametrize("launcher", LAUNCHERS)
 def test_a_stopped_job_ends_with_status_75(launcher, cluster, tmp_path):
     job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "run.sbatch",
                          write_input(tmp_path / "scan.yaml", ENDLESS), ANNNI_LAUNCHER=launcher)
@@ -139,13 +231,20 @@ def test_a_stopped_job_ends_with_status_75(launcher, cluster, tmp_path):
 
 
 @pytest.mark.parametrize("victim", [0, 1], ids=["master", "worker"])
-def test_no_rank_hangs_when_one_is_killed_even_under_a_plain_srun(victim, cluster, tmp_path):
-    source = write_input(tmp_path / "scan.yaml", ENDLESS, checkpoint_every="0.05 s")
+def test_when_a_rank_is_killed_the_others_save_and_end_even_under_a_plain_srun(victim, cluster,
+                                                                               tmp_path):
+    source = write_input(tmp_path / "scan.yaml", ENDLESS, seed=seeds(3))
     wrapper = annni_after(tmp_path, "echo $$ >rank$SLURM_PROCID")
-    job = cluster.submit(tmp_path, "-N2", f"--wrap=srun --mpi=pmix {wrapper} run {source}")
-    wait_until(lambda: len(checkpoints(archive_of(source))) == 2, "both ranks had begun")
+    # SLURM's PMIx plug-in kills all ranks by itself if the dead one had company on its node.
+    nodes = ",".join("node1" if rank == victim else "node2" for rank in range(3))
+    line = f"srun --mpi={PMI} -n3 -m arbitrary -w {nodes} {wrapper} run {source}"
+    job = cluster.submit(tmp_path, "-N2", "--ntasks-per-node=2",
+                         f"--wrap=unset SLURM_NTASKS_PER_NODE; {line}")
+    wait_until(lambda: "left\n" in job.log, "all ranks had begun", pause=0.05)
+    assert not checkpoints(archive_of(source))
     cluster.call("sh", "-c", f"kill -KILL $(cat rank{victim})", cwd=tmp_path)
     assert job.end()[0] == "FAILED" and f"rank {victim} has died" in job.log, job.log
+    assert len(checkpoints(archive_of(source))) == 2
 
 
 def test_writes_that_never_reach_the_archive_fail_the_run_and_are_redone(cluster, steady, tmp_path):
@@ -164,11 +263,9 @@ def test_writes_that_never_reach_the_archive_fail_the_run_and_are_redone(cluster
     assert results(archive_of(source)) == steady.results
 
 
-@pytest.mark.skipif(SANITISED, reason="AddressSanitizer has to be the first library")
+@pytest.mark.skipif(HYDRA, reason="the crash is Open MPI's")
 def test_a_rank_that_is_slow_to_start_mpi_does_not_crash(cluster, tmp_path):
-    library = BUILD / "tests" / "liblate_rank.so"
-    assert library.exists()
     job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "run.sbatch",
                          write_input(tmp_path / "scan.yaml"),
-                         ANNNI=annni_after(tmp_path, f"export LD_PRELOAD='{library}'"))
+                         ANNNI=annni_after(tmp_path, exports(QUIRK_LATE_RANK=0)))
     assert job.end() == ("COMPLETED", 0, 0), job.log

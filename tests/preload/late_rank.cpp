@@ -1,4 +1,4 @@
-// Preloaded: rank 0 hears a second late that the first barrier of MPI_Init is over.
+// Preloaded: rank QUIRK_LATE_RANK hears a second late that the first barrier of MPI_Init is over.
 #include <dlfcn.h>
 
 #include <chrono>
@@ -27,7 +27,9 @@ extern "C" int PMIx_Fence_nb(void* ranks, std::size_t count, void* info, std::si
     const auto fence = reinterpret_cast<decltype(&PMIx_Fence_nb)>(
         dlsym(dlopen("libpmix.so.2", RTLD_NOW), "PMIx_Fence_nb"));
     const char* const rank = std::getenv("PMIX_RANK");
-    if (release == nullptr && rank != nullptr && std::string_view(rank) == "0") {
+    const char* const late = std::getenv("QUIRK_LATE_RANK");
+    if (release == nullptr && rank != nullptr && late != nullptr &&
+        std::string_view(rank) == late) {
         release = done;
         done = release_late;
     }
