@@ -231,8 +231,10 @@ void append_flow_style(const YamlNode& node, std::string& text) {
 }  // namespace
 
 std::shared_ptr<const YamlNode> parse_document(std::string_view text) {
-    check_lines(text);
-    const std::string tidy = replace_all(text, "\t", " ");
+    // The fence of an input that was copied from Markdown becomes a comment.
+    const std::string unfenced = replace_all("\n" + std::string(text), "\n```", "\n#").substr(1);
+    check_lines(unfenced);
+    const std::string tidy = replace_all(unfenced, "\t", " ");
     std::istringstream stream(tidy);
     NodeBuilder builder(tidy);
     try {
@@ -261,7 +263,16 @@ std::string as_typed(const YamlNode& node) {
 }
 
 std::string folded(std::string_view word) {
-    std::string letters = lower_case(word);
+    std::string letters(word);
+    if (letters.find('\xEF') != std::string::npos) {
+        // East Asian keyboards type full-width letters: capitals from U+FF21, others from U+FF41.
+        for (char letter = 'a'; letter <= 'z'; ++letter) {
+            const std::string capital = {'\xEF', '\xBC', static_cast<char>(letter + 0x40)};
+            const std::string small = {'\xEF', '\xBD', static_cast<char>(letter + 0x20)};
+            letters = replace_all(replace_all(letters, capital, {&letter, 1}), small, {&letter, 1});
+        }
+    }
+    letters = lower_case(letters);
     for (const char* joiner : {" ", "_", "-", "‐", "‑", "–", "−"}) {
         letters = replace_all(letters, joiner, "");
     }

@@ -22,6 +22,57 @@ void check_colon(std::string_view line, int number) {
     }
 }
 
+/// How a template engine or a script marks the place of a value.
+struct Placeholder {
+    std::string_view open;
+    std::string_view close;
+    /// Otherwise a name has to stand between the two.
+    bool holds_anything = false;
+};
+
+constexpr Placeholder placeholders[] = {{"{{", "}}", true}, {"{%", "%}", true}, {"${", "}", true},
+                                        {"$(", ")", true},  {"<%", "%>", true}, {"%(", ")"},
+                                        {"{", "}"},         {"@", "@"},         {"<", ">"},
+                                        {"%", "%"},         {"__", "__"},       {"$", ""}};
+
+/// The placeholder that the text starts with, or nothing.
+std::string_view placeholder_at(std::string_view text) {
+    constexpr std::size_t longest = 200;
+    text = text.substr(0, longest);
+    for (const auto& [open, close, holds_anything] : placeholders) {
+        if (!text.starts_with(open)) {
+            continue;
+        }
+        const std::string rest = lower_case(text.substr(open.size()));
+        const std::size_t name_end =
+            std::min(rest.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_"), rest.size());
+        const std::size_t end = close.empty() ? name_end : rest.find(close);
+        if (end != std::string::npos && (holds_anything || (end > 0 && end <= name_end))) {
+            return text.substr(0, open.size() + end + close.size());
+        }
+    }
+    return {};
+}
+
+void check_filled_in(std::string_view line, int number) {
+    // A path's $NAME has a remedy of its own, and a file's name may hold _ and %.
+    const bool is_path = lower_case(line).starts_with("archive");
+    for (std::size_t at = 0; at < line.size(); ++at) {
+        if (line[at] == '#' && (at == 0 || is_among(line[at - 1], " \t"))) {
+            return;
+        }
+        const std::string_view found = placeholder_at(line.substr(at));
+        if (is_path && line[at] == '$') {
+            return;
+        }
+        if (!found.empty() && !(is_path && is_among(line[at], "_%"))) {
+            throw LineError(number, in_quotes(found) +
+                                        " is a template's placeholder that was left unfilled; "
+                                        "fill in the template, or write the value");
+        }
+    }
+}
+
 /// Keeps the lines of the brackets that are open, outside of comments and quotes.
 void follow_brackets(std::string_view line, int number, std::vector<int>& open) {
     for (std::size_t at = 0; at < line.size(); ++at) {
@@ -63,6 +114,7 @@ void check_lines(std::string_view text) {
             before.find('\t', before.rfind('\n') + 1) != std::string_view::npos) {
             throw LineError(number, "the line is indented with a tab; YAML needs spaces");
         }
+        check_filled_in(line, number);
         check_colon(line, number);
         follow_brackets(line, number, open_brackets);
     }

@@ -5,6 +5,7 @@
 #include <limits>
 #include <set>
 
+#include "annni/support/numbers.hpp"
 #include "annni/support/text.hpp"
 #include "annni/updates/algorithms.hpp"
 
@@ -19,18 +20,84 @@ constexpr Bounds<std::int64_t> seed_bounds = {0, std::numeric_limits<std::int64_
 constexpr std::size_t max_bond_alphas = 256;
 constexpr std::size_t max_scans = 100'000;
 
+/// The nearest spelling of these names would be another algorithm, or there is none.
+void refuse_textbook_name(Source source) {
+    constexpr std::string_view wolff =
+        "Wolff's single clusters are jcs for kappa <= 0 and ph for kappa >= 0, and ph runs at any";
+    constexpr std::string_view local =
+        "single spins flip by Metropolis' rule in ssf and metropolis";
+    constexpr std::pair<std::string_view, std::string_view> remedies[] = {
+        {"wolff", wolff},
+        {"wolf", wolff},
+        {"wolffcluster", wolff},
+        {"singlecluster", wolff},
+        {"glauber", local},
+        {"heatbath", local},
+        {"gibbs", local},
+        {"singlespinflip", local},
+        {"sw", "write swendsen-wang"},
+        {"cluster", "ph flips single clusters as Wolff does, and swendsen-wang and triple all"},
+        {"tempering", "add tempering: true to any algorithm"},
+        {"paralleltempering", "add tempering: true to any algorithm"}};
+    const std::string typed = folded(read_text(source));
+    for (const auto& [name, remedy] : remedies) {
+        if (typed == name) {
+            throw source.refusal(fmt::format("is not a known name; {}", remedy));
+        }
+    }
+}
+
+/// The "16x16x16" that a list like [16, 16, 16] may stand for.
+std::optional<std::string> as_one_shape(const YamlNode& list) {
+    std::string shape;
+    for (const auto& item : list.items) {
+        if (!to_number(item->text)) {
+            return std::nullopt;
+        }
+        shape += (shape.empty() ? "" : "x") + item->text;
+    }
+    return list.items.size() == 2 || list.items.size() == 3 ? std::optional(shape) : std::nullopt;
+}
+
+GivenList<std::int64_t> read_sides(ValueReader& reader, const Entry& entry) {
+    // Whether a side is too short or too long is for shape_problem() to explain.
+    GivenList<std::int64_t> sides = reader.integers(entry, {0, std::numeric_limits<int>::max()});
+    if (const auto shape = as_one_shape(*entry.value);
+        shape && sides.size() < entry.value->items.size()) {
+        reader.warn(source_of(entry),
+                    fmt::format("repeats a size, which runs once; for the sides of one lattice "
+                                "write shape: {}",
+                                *shape));
+    }
+    return sides;
+}
+
 GivenList<std::string> read_algorithms(ValueReader& reader, const Entry& entry) {
     const std::vector<std::string> names = algorithm_names();
     GivenList<std::string> list;
     for (const Source source : reader.items(entry)) {
+        refuse_textbook_name(source);
         list.push_back({names[read_choice(source, names)], source});
     }
     return ascending(std::move(list));
 }
 
 GivenList<Shape> read_shapes(ValueReader& reader, const Entry& entry) {
+    if (const std::optional<std::string> shape = as_one_shape(*entry.value)) {
+        const std::string remedy = fmt::format(
+            "is read as a list of chains, each in one dimension; for one lattice write {}", *shape);
+        if (std::ranges::any_of(entry.value->items, [](const auto& item) {
+                return to_number(item->text) < min_axial_side;
+            })) {
+            throw source_of(entry).refusal(remedy);
+        }
+        reader.warn(source_of(entry), remedy + ", and for chains L with dimension: 1");
+    }
     GivenList<Shape> list;
     for (const Source source : reader.items(entry)) {
+        if (const std::optional<std::string> shape = as_one_shape(*source.node)) {
+            throw source.refusal("is not a shape; write " + *shape);
+        }
         list.push_back({read_shape(source), source});
     }
     return ascending(std::move(list));
@@ -82,7 +149,8 @@ std::filesystem::path read_archive(Source source) {
     const std::string_view text = read_text(source);
     if (text.starts_with('~') || text.find('$') != std::string_view::npos) {
         throw source.refusal(
-            "has a ~ or a $, which only a shell expands; write the path in full, or pass it "
+            "has a ~ or a $, which only a shell or a template fills in; write the path in full, or "
+            "pass it "
             "with --archive");
     }
     std::filesystem::path path = text;
@@ -129,8 +197,7 @@ bool read_scan_key(ValueReader& reader, Key& key, Scan& scan) {
     } else if (key.is("alpha")) {
         scan.alphas = share(reader.numbers_or("auto", entry, alpha_bounds));
     } else if (key.is("L")) {
-        // Whether a side is too short or too long is for shape_problem() to explain.
-        scan.sides = share(reader.integers(entry, {0, std::numeric_limits<int>::max()}));
+        scan.sides = share(read_sides(reader, entry));
     } else if (key.is("dimension")) {
         scan.dimensions = share(reader.integers(entry, {1, 3}));
     } else if (key.is("shape")) {
@@ -162,14 +229,14 @@ bool read_scan_key(ValueReader& reader, Key& key, Scan& scan) {
 }
 
 /// False if it is not a key of the whole campaign.
-bool read_campaign_key(Key& key, Settings& settings) {
+bool read_campaign_key(ValueReader& reader, Key& key, Settings& settings) {
     const Source source = source_of(key.entry());
     if (key.is("archive")) {
         settings.archive = read_archive(source);
     } else if (key.is("checkpoint_every")) {
-        settings.checkpoint_every = read_duration(source);
+        settings.checkpoint_every = reader.duration(source);
     } else if (key.is("time_limit")) {
-        settings.time_limit = read_duration(source);
+        settings.time_limit = reader.duration(source);
     } else {
         return false;
     }
@@ -218,7 +285,7 @@ std::vector<Scan> read_scans(ValueReader& reader, const Entry& list, const Scan&
         scan.node = source.node;
         for (const Entry& entry : source.node->entries) {
             Key key(entry);
-            if (Settings unused; key.is("scans") || read_campaign_key(key, unused)) {
+            if (Settings unused; key.is("scans") || read_campaign_key(reader, key, unused)) {
                 throw source_of(entry).refusal(
                     "holds for the whole campaign; move it out of scans");
             }
@@ -259,7 +326,8 @@ Settings read_settings(const YamlNode& document, Warnings& warnings) {
         Key key(entry);
         if (key.is("scans")) {
             scans = &entry;
-        } else if (!read_scan_key(reader, key, top_level) && !read_campaign_key(key, settings)) {
+        } else if (!read_scan_key(reader, key, top_level) &&
+                   !read_campaign_key(reader, key, settings)) {
             throw key.unknown();
         }
     }

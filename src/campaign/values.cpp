@@ -108,11 +108,6 @@ bool read_switch(Source source) {
     return read_choice(source, words) % 2 == 0;
 }
 
-Seconds read_duration(Source source) {
-    const std::string_view text = read_text(source);
-    return at_key(source, [&] { return parse_duration(text); });
-}
-
 Shape read_shape(Source source) {
     const std::string_view text = read_text(source);
     std::vector<int> sides = at_key(source, [&] { return parse_sides(text); });
@@ -185,8 +180,12 @@ GivenList<std::int64_t> ValueReader::integers(const Entry& entry, Bounds<std::in
             const std::string_view text = read_text(source);
             refuse_bare_list(source, text);
             const std::int64_t value = at_key(source, [&] { return parse_integer(text); });
+            warn_of_point(source, text);
             list.push_back({within(bounds, value, source), source});
             continue;
+        }
+        for (const Entry& part : source.node->entries) {
+            warn_of_point(source, part.value->text);
         }
         for (const double value : range(source, 1)) {
             if (value != std::round(value) || std::abs(value) >= exact_integers) {
@@ -214,14 +213,33 @@ Given<Length> ValueReader::length(const Entry& entry, Bounds<double> bounds) {
     if (!to_number(replace_all(amount, ",", "."))) {
         throw source.refusal("is not a length; write sweeps as 1e5, or multiples of tau as 20 tau");
     }
+    warn_of_point(source, amount);
     return {{within(bounds, number(source, amount), source), unit}, source};
+}
+
+Seconds ValueReader::duration(Source source) {
+    const std::string_view text = read_text(source);
+    warn_of_point(source, text.substr(0, text.find_first_not_of("0123456789.")));
+    return at_key(source, [&] { return parse_duration(text); });
+}
+
+void ValueReader::warn(Source source, std::string_view remark) {
+    warnings_.insert({source.line(), fmt::format("{} {}", source.quoted(), remark)});
+}
+
+void ValueReader::warn_of_point(Source source, std::string_view text) {
+    const std::optional<double> value = to_number(text);
+    if (value && comma_is_ambiguous(replace_all(text, ".", ","))) {
+        warn(source, fmt::format("is read with a decimal point, as {}; if it separates thousands, "
+                                 "write {}",
+                                 *value, replace_all(text, ".", "")));
+    }
 }
 
 double ValueReader::number(Source source, std::string_view text) {
     const double value = at_key(source, [&] { return parse_number(text); });
     if (text.find(',') != std::string_view::npos) {
-        warnings_.insert({source.line(), fmt::format("{} is read with a decimal comma, as {}",
-                                                     source.quoted(), value)});
+        warn(source, fmt::format("is read with a decimal comma, as {}", value));
     }
     return value;
 }
@@ -255,8 +273,7 @@ std::vector<double> ValueReader::range(Source source, std::optional<double> defa
     }
     count(source, values.size());
     if (values.back() != *to) {
-        warnings_.insert({source.line(), fmt::format("{} ends at {}, because no step lands on {}",
-                                                     source.quoted(), values.back(), *to)});
+        warn(source, fmt::format("ends at {}, because no step lands on {}", values.back(), *to));
     }
     return values;
 }

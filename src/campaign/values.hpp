@@ -59,7 +59,6 @@ std::string_view read_text(Source source);
 /// Which of the names it is, whatever the letter case and the marks between words.
 std::size_t read_choice(Source source, std::span<const std::string> names);
 bool read_switch(Source source);
-Seconds read_duration(Source source);
 Shape read_shape(Source source);
 
 /// Reads lists and numbers. It counts them, so that no input can fill the memory.
@@ -80,8 +79,14 @@ class ValueReader {
 
     /// "1e5", "1e5 sweeps" or "20 tau".
     Given<Length> length(const Entry& entry, Bounds<double> bounds);
+    Seconds duration(Source source);
+
+    /// `kappa: "0.1" <remark>`
+    void warn(Source source, std::string_view remark);
 
   private:
+    /// For a count, where 100.000 may be meant as a hundred thousand.
+    void warn_of_point(Source source, std::string_view text);
     double number(Source source, std::string_view text);
     std::vector<double> range(Source source, std::optional<double> default_step);
     void count(Source source, std::size_t values);

@@ -21,7 +21,8 @@ std::optional<Number> convert_whole_text(std::string_view text) {
     return error == std::errc() && stop == end ? std::optional(number) : std::nullopt;
 }
 
-/// The same number as from_chars wants it: an ASCII minus, no plus, no marks between digits.
+/// The same number as from_chars wants it: an ASCII minus, no plus, no marks between digits, and an
+/// e before the exponent.
 std::string plain_spelling(std::string_view text) {
     std::string plain(trim(text));
     for (const char* minus : {"−", "–", "‐", "‑"}) {
@@ -42,7 +43,10 @@ std::string plain_spelling(std::string_view text) {
     };
     std::string kept;
     for (std::size_t at = 0; at < plain.size(); ++at) {
-        if (plain[at] != '_' || !is_digit(at - 1) || !is_digit(at + 1)) {
+        // Fortran marks the exponent of a double with a D.
+        if ((plain[at] == 'D' || plain[at] == 'd') && (is_digit(at - 1) || kept.ends_with('.'))) {
+            kept += 'e';
+        } else if (plain[at] != '_' || !is_digit(at - 1) || !is_digit(at + 1)) {
             kept += plain[at];
         }
     }

@@ -18,11 +18,16 @@ const std::string clean_input =
 }  // namespace
 
 TEST_CASE("an input gives the same jobs however it was typed") {
+    const std::string fenced = "```yaml\n" + clean_input + "```\n";
     const std::pair<const char*, const char*> changes[] = {
         {"algorithm", "\uFEFFalgorithm"},
         {"algorithm", "---\n# Temp\xE9rature\n\t# \n\t\nalgorithm"},
         {"true\n", "Yes\n...\n"},
         {"true\n", "\"TRUE\"\n---\n"},
+        {clean_input.c_str(), fenced.c_str()},
+        {"ssf", "Ｓｓｆ"},
+        {"1000000", "1.0D6"},
+        {"\n", " # {{ note }} for $USER\n"},
         {"\n", "\r\n"},
         {"\n", "\r"},
         {"\n", " \t# note\n"},
@@ -105,4 +110,50 @@ TEST_CASE("YAML that would be skipped or misread is refused") {
                     {one_job + "scans:\n- &a {seed: 1}\n- <<: *a", 6, {"<<"}},
                     {one_job + "seed: &a [*a]", 4, {"its own anchor"}},
                     {one_job + "seed: *nowhere", 4, {"anchor"}}});
+}
+
+TEST_CASE("a value that may have been meant otherwise gets a warning with its line") {
+    const std::string model = "kappa: 0.1\ntemperature: 2.500\n";
+    const std::pair<std::string, std::string> doubts[] = {
+        {"shape: [12, 12, 12]", "write 12x12x12"},
+        {"shape: [32, 8]", "write 32x8"},
+        {"L: [24, 24]", "shape: 24x24"},
+        {"sampling: 250.000\nL: 8", "as 250; if it separates thousands, write 250000"},
+        {"equilibration: 1.500 tau\nL: 8", "as 1.5;"},
+        {"max_sweeps: 20.000\nL: 8", "write 20000"},
+        {"seed: 1.000\nL: 8", "write 1000"},
+        {"seed: {from: 1, to: 2.000}\nL: 8", "write 2000"},
+        {"time_limit: 3.600 s\nL: 8", "write 3600"}};
+    for (const auto& [lines, words] : doubts) {
+        INFO(lines);
+        const std::vector<std::string> warnings = campaign_of(model + lines).warnings;
+        REQUIRE(warnings.size() == 1);
+        CHECK_THAT(warnings[0], Catch::StartsWith("scan.yaml:3: ") && Catch::Contains(words));
+    }
+    for (const char* lines :
+         {"shape: 64", "shape: [8x8, 64]", "L: [8, 16, 32]", "L: 8\nmeasure_every: 0.125 tau",
+          "L: 8\nsampling: 1000.000", "L: 8\narchive: run__2__of_5%.h5"}) {
+        INFO(lines);
+        CHECK(campaign_of(model + lines).warnings.empty());
+    }
+    check_refusals({{model + "shape: [16, 4]", 3, {"write 16x4"}},
+                    {model + "shape: [[8, 8], [16, 16]]", 3, {"write 8x8"}}});
+}
+
+TEST_CASE("an algorithm's textbook name is answered with its name here") {
+    check_refusals({{one_job + "algorithm: Wolff", 4, {"jcs for kappa <= 0", "ph for"}},
+                    {one_job + "algorithm: [ssf, single-cluster]", 4, {"jcs", "ph"}},
+                    {one_job + "algorithm: SW", 4, {"write swendsen-wang"}},
+                    {one_job + "algorithm: parallel tempering", 4, {"tempering: true"}}});
+}
+
+TEST_CASE("a template that was left unfilled is refused as such") {
+    for (const std::string placeholder :
+         {"{{ run.seed }}", "{{seed}}", "${SEED}", "$SEED", "$(seed)", "@SEED@", "<seed>", "{seed}",
+          "%(seed)", "%SEED%", "__SEED__", "<%= seed %>"}) {
+        check_refusals({{one_job + "seed: " + placeholder, 4, {placeholder, "left unfilled"}},
+                        {one_job + "seed: [1, \"" + placeholder + "\"]", 4, {"left unfilled"}}});
+    }
+    check_refusals({{one_job + "archive: out/{{ name }}.h5", 4, {"left unfilled"}},
+                    {one_job + "{% if long %}\nsampling: 1e6", 4, {"left unfilled"}}});
 }
