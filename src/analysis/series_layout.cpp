@@ -7,6 +7,7 @@
 #include <span>
 
 #include "analysis/series_lines.hpp"
+#include "analysis/series_names.hpp"
 #include "annni/support/error.hpp"
 #include "annni/support/numbers.hpp"
 #include "annni/support/text.hpp"
@@ -93,49 +94,68 @@ char find_separator(Lines lines, Lines body, std::string_view name,
     return pairs ? separator_of_pairs(lines, body, name, column) : ',';
 }
 
-SeriesLayout::Column classify_column(const std::vector<double>& values, std::size_t rows) {
-    if (2 * values.size() <= rows) {
-        return SeriesLayout::Column::text;
-    }
-    const double step = (values.back() - values.front()) / std::max(1.0, values.size() - 1.0);
-    const auto uneven = std::ranges::adjacent_find(
-        values, [&](double a, double b) { return std::abs(b - a - step) > 1e-6 * step; });
-    return step > 0 && uneven == values.end() ? SeriesLayout::Column::counter
-                                              : SeriesLayout::Column::numbers;
-}
-
-std::vector<SeriesLayout::Column> classify_columns(Lines body, char separator) {
-    std::vector<std::vector<double>> values(fields_of(body.front().text(), separator).size());
-    for (const ContentLines& line : body) {
-        const Fields fields = fields_of(line.text(), separator);
-        for (std::size_t column = 0; column < std::min(fields.size(), values.size()); ++column) {
-            if (const std::optional<double> value = field_number(fields[column])) {
-                values[column].push_back(*value);
-            }
+/// The step by which the values rise, or 0 if they are no counter. Steps may be rounded or written
+/// several times, and now and then the count may jump or start again.
+double counter_step(const std::vector<double>& values) {
+    std::vector<double> changes;
+    for (std::size_t i = 1; i < values.size(); ++i) {
+        if (values[i] != values[i - 1]) {
+            changes.push_back(values[i] - values[i - 1]);
         }
     }
-    std::vector<SeriesLayout::Column> columns;
-    columns.reserve(values.size());
-    for (const std::vector<double>& column : values) {
-        columns.push_back(classify_column(column, body.size()));
+    if (changes.empty() || 8 * changes.size() < values.size()) {
+        return 0;
     }
-    return columns;
+    std::ranges::sort(changes);
+    const double step = changes[changes.size() / 2];
+    const std::size_t even = std::ranges::count_if(
+        changes, [&](double change) { return std::abs(change - step) < 0.1 * step; });
+    // So few that a series could have as many by chance are not enough.
+    return even == changes.size() || (even >= 8 && 5 * even >= 4 * changes.size()) ? step : 0;
 }
 
-/// Units are in brackets, or else stand under a full header that has the column asked for.
-bool ends_with_units(Lines above, char separator, const std::optional<std::string>& column) {
-    if (above.size() < 2) {
-        return false;
+/// "1.5eV" or "(0.5", unlike a name, a date or a time of day.
+bool resembles_number(std::string_view field) {
+    return field.find_first_of("0123456789") < 3 && field.find_first_of("0123456789+-(.") == 0 &&
+           std::ranges::count(field, '.') == 1 &&
+           field.find_first_of(":/") == std::string_view::npos;
+}
+
+/// Sets layout.columns, and gives each column's step if it is a counter.
+std::vector<double> classify_columns(Lines body, SeriesLayout& layout) {
+    const std::size_t columns = fields_of(body.front().text(), layout.separator).size();
+    std::vector<std::vector<double>> values(columns);
+    std::vector<std::size_t> numeric(columns);
+    for (const ContentLines& line : body) {
+        const Fields fields = fields_of(line.text(), layout.separator);
+        for (std::size_t column = 0; column < std::min(fields.size(), columns); ++column) {
+            const std::optional<double> value = field_number(fields[column]);
+            if (value) {
+                values[column].push_back(*value);
+            }
+            numeric[column] += value || resembles_number(fields[column]) ? 1 : 0;
+        }
     }
-    const auto is_bracketed = [](std::string_view field) {
-        return field.empty() || field == "-" || field.starts_with('(') || field.starts_with('[');
-    };
-    const Fields upper = fields_of(above[above.size() - 2].text(), separator);
-    const Fields lower = fields_of(above.back().text(), separator);
-    return std::ranges::all_of(lower, is_bracketed) ||
-           (column && separator != ' ' && upper.size() == lower.size() &&
-            std::ranges::count(upper, "") == 0 && std::ranges::count(upper, *column) > 0 &&
-            std::ranges::count(lower, *column) == 0);
+    std::vector<double> steps(columns);
+    for (std::size_t column = 0; column < columns; ++column) {
+        using enum SeriesLayout::Column;
+        const bool is_text = 2 * numeric[column] <= body.size();
+        steps[column] = is_text ? 0 : counter_step(values[column]);
+        layout.columns.push_back(is_text ? text : steps[column] > 0 ? counter : numbers);
+    }
+    return steps;
+}
+
+/// The first counter. One without a name only numbers the rows, and gives way to another.
+void choose_clock(const std::vector<double>& steps, SeriesLayout& layout) {
+    for (std::size_t column = 0; column < steps.size(); ++column) {
+        const bool is_open =
+            !layout.clock || (!layout.names.empty() && layout.names[*layout.clock].empty());
+        if (steps[column] > 0 && is_open) {
+            layout.clock = column;
+            layout.step = steps[column];
+        }
+    }
 }
 
 /// "about 0.16" is a spoiled sample, where "T = 2.27" or "run 7" is a title.
@@ -147,43 +167,54 @@ bool is_spoiled_number(std::string_view field) {
            });
 }
 
-/// The header is the line above the data, or above a line of units, or else the last comment.
-std::vector<std::string> find_names(Lines above, std::string_view comment,
-                                    const SeriesLayout& layout,
-                                    const std::optional<std::string>& column) {
-    if (ends_with_units(above, layout.separator, column)) {
-        above = above.first(above.size() - 1);
-    }
-    for (const std::string_view header : {above.empty() ? "" : above.back().text(), comment}) {
-        const Fields names = fields_of(header, layout.separator);
-        if (names.size() == layout.columns.size()) {
-            return {names.begin(), names.end()};
-        }
-        if (layout.columns.size() == 1 && !header.empty()) {
-            return {std::string(trim(header))};
-        }
-    }
-    return {};
-}
-
-}  // namespace
-
-SeriesLayout find_layout(std::string_view text, std::string_view name,
-                         const std::optional<std::string>& column) {
+/// The first rows of the table, after the last lines above them.
+std::vector<ContentLines> opening_lines(const SeriesTable& table, std::string_view name) {
     std::vector<ContentLines> lines;
-    for (ContentLines line(text); lines.size() < judged_lines && line.next();) {
+    std::size_t rows = 0;
+    for (ContentLines line = table.before;
+         rows < judged_lines && line.next() && line.number() <= table.last_line;) {
         if (line.text().size() > max_line_bytes) {
             throw InputError(fmt::format(
                 "{}:{}: the line is longer than the limit of {}; write one sample a line", name,
                 line.number(), format_bytes(max_line_bytes)));
         }
+        if (line.number() >= table.first_line) {
+            ++rows;
+        } else if (lines.size() == 2 * judged_lines) {
+            lines.erase(lines.begin(), lines.begin() + judged_lines);
+        }
         lines.push_back(line);
     }
-    const Lines body = Lines(lines).subspan(lines.size() / 2);
+    return lines;
+}
+
+/// The later half of the rows, without messages among them or a last one that may be cut.
+std::vector<ContentLines> judged_rows(std::vector<ContentLines> lines, const SeriesTable& table) {
+    constexpr std::size_t fewest = 3;
+    const bool only_rows = table.first_line > 0;
+    std::erase_if(lines, [&](const ContentLines& line) {
+        return only_rows && (line.number() < table.first_line || is_prose(line.text()));
+    });
+    const std::size_t spare =
+        only_rows ? lines.size() - std::min(fewest, lines.size()) : lines.size();
+    lines.erase(lines.begin(), lines.begin() + std::min(lines.size() / 2, spare));
+    if (lines.size() > fewest && lines.back().is_unfinished()) {
+        lines.pop_back();
+    }
+    return lines;
+}
+
+}  // namespace
+
+SeriesLayout find_layout(const SeriesTable& table, std::string_view name,
+                         const std::optional<std::string>& column) {
+    const std::vector<ContentLines> lines = opening_lines(table, name);
+    const std::vector<ContentLines> body = judged_rows(lines, table);
     SeriesLayout layout;
+    std::vector<double> steps;
     if (!body.empty()) {
         layout.separator = find_separator(lines, body, name, column);
-        layout.columns = classify_columns(body, layout.separator);
+        steps = classify_columns(body, layout);
     }
     const std::size_t leading =
         std::ranges::find_if(layout.columns,
@@ -196,6 +227,9 @@ SeriesLayout find_layout(std::string_view text, std::string_view name,
 
     // A damaged first row counts as data, to be refused, rather than as a title, to be skipped.
     const auto first = std::ranges::find_if(lines, [&](const ContentLines& line) {
+        if (table.header) {
+            return line.number() == table.first_line;
+        }
         const Fields fields = fields_of(line.text(), layout.separator);
         const bool between_header_and_data = &line != &lines.front() && &line != &lines.back() &&
                                              is_numeric(trim((&line + 1)->text()));
@@ -209,7 +243,8 @@ SeriesLayout find_layout(std::string_view text, std::string_view name,
     });
     const ContentLines& start = first == lines.end() ? body.front() : *first;
     layout.first_line = start.number();
-    layout.names = find_names(Lines(lines.data(), &start), start.comment(), layout, column);
+    layout.names = find_names({table.before.rest().data(), start.text().data()}, layout, column);
+    choose_clock(steps, layout);
     return layout;
 }
 
