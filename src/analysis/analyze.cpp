@@ -14,7 +14,7 @@ Findings analysis::analyze(const Measurements& measurements, const std::filesyst
     TableFolder tables(folder);
     tables.fill("Autocorrelation times in sweeps (tau.csv)", records.size(),
                 [&](std::size_t i) { return analyze_point(measurements, records[i]); });
-    report_size_scans(records, tables);
+    report_size_scans(measurements, records, tables);
     report_percolation_scans(records, tables);
     report_temperature_scans(measurements, records, tables);
     return tables.finish();

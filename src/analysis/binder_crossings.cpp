@@ -11,7 +11,8 @@
 namespace annni::analysis {
 namespace {
 
-/// Critical cumulants lie between these, short of the paramagnet's 0 and the ferromagnet's 2/3.
+/// Usable critical cumulants lie between these, short of the paramagnet's 0 and the ferromagnet's
+/// 2/3.
 constexpr double paramagnetic_binder = 0.15;
 constexpr double ferromagnetic_binder = 0.665;
 /// No periodic lattice has a critical cumulant above about 0.61.
@@ -27,6 +28,7 @@ struct Comparison {
     const Segment* larger = nullptr;
     /// Positive below the crossing, noise or not.
     double vote = 0;
+    bool larger_leads = false;
     Side side = Side::unclear;
     Flags doubts;
 };
@@ -65,6 +67,7 @@ Comparison compare_at(double temperature, const Segment& smaller, const Segment&
     const bool paramagnetic = of_larger.front() < paramagnetic_binder;
     const bool ferromagnetic = !paramagnetic && of_smaller.front() > ferromagnetic_binder;
     const bool below = ferromagnetic || (!paramagnetic && lead.value > 0);
+    here.larger_leads = lead.value > 0;
     here.vote = below ? std::abs(lead.value) : -std::abs(lead.value);
     here.side = here.doubts ? Side::unclear : side_shown(jackknife(of_larger), lead);
     return here;
@@ -116,7 +119,7 @@ Crossing explain_absence(Comparisons comparisons) {
     }
     const Comparison& coldest = comparisons.front();
     const Comparison& hottest = comparisons.back();
-    Crossing none{.flags = Flag::not_bracketed};
+    Verdict none{.flags = Flag::not_bracketed};
     if (hottest.side == Side::below_tc && !shows(comparisons, Side::above_tc)) {
         none.advice = fmt::format("scan temperature above {:.6g}", hottest.temperature);
     } else if (coldest.side == Side::above_tc && !shows(comparisons, Side::below_tc)) {
@@ -125,7 +128,7 @@ Crossing explain_absence(Comparisons comparisons) {
         none.flags |= doubts;
         none.advice = doubts ? advise_mending : advise_against_noise;
     }
-    return none;
+    return {.verdict = none};
 }
 
 }  // namespace
@@ -133,7 +136,7 @@ Crossing explain_absence(Comparisons comparisons) {
 Crossing binder_crossing(const ThermalCurves& smaller, const ThermalCurves& larger) {
     const std::vector<Comparison> comparisons = compare_binders(smaller, larger);
     if (comparisons.empty()) {
-        return {.flags = Flag::not_bracketed, .advice = "scan the same temperatures at every size"};
+        return {.verdict = {Flag::not_bracketed, "scan the same temperatures at every size"}};
     }
     const std::size_t count = count_below_crossing(comparisons);
     const Comparisons below = Comparisons(comparisons).first(count);
@@ -147,20 +150,26 @@ Crossing binder_crossing(const ThermalCurves& smaller, const ThermalCurves& larg
         if (!shows(below, Side::below_tc) || !shows(above, Side::above_tc)) {
             return explain_absence(comparisons);
         }
-        return {.flags = Flag::no_overlap,
-                .advice = fmt::format("add temperatures between {:.6g} and {:.6g} at L = {}",
-                                      cold.temperature, hot.temperature,
-                                      cold.larger != hot.larger ? larger.size : smaller.size)};
+        return {.verdict = {Flag::no_overlap,
+                            fmt::format("add temperatures between {:.6g} and {:.6g} at L = {}",
+                                        cold.temperature, hot.temperature,
+                                        cold.larger != hot.larger ? larger.size : smaller.size)}};
     }
     const NoisyCurve binder = cold.larger->curve(&Moments::binder);
     const double step = cold.larger->small_step();
     const std::vector<double> crossing =
         find_zero(difference(binder, cold.smaller->curve(&Moments::binder)), cold.temperature,
                   hot.temperature, step);
-    if (crossing.empty()) {
-        return explain_absence(comparisons);
+    if (jackknife(crossing).known()) {
+        return {jackknife(crossing), jackknife(values_at(binder, crossing, step))};
     }
-    return {jackknife(crossing), jackknife(values_at(binder, crossing, step))};
+    // A lattice that holds many correlation lengths along one axis has a nearly Gaussian m at T_c.
+    if (cold.side == Side::below_tc && hot.larger_leads) {
+        return {.verdict = {Flag::not_bracketed,
+                            "the cumulants cross too near 0 to tell where; add a less elongated "
+                            "shape or near kappa = 1/2 one that is longer along y"}};
+    }
+    return explain_absence(comparisons);
 }
 
 }  // namespace annni::analysis

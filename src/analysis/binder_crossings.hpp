@@ -1,8 +1,6 @@
 #pragma once
 
-#include <string>
-
-#include "analysis/flags.hpp"
+#include "analysis/scans.hpp"
 #include "analysis/thermal_curves.hpp"
 
 namespace annni::analysis {
@@ -11,8 +9,7 @@ struct Crossing {
     Estimate temperature;
     Estimate binder;
     /// Why there is none, and what to run.
-    Flags flags;
-    std::string advice;
+    Verdict verdict;
 };
 
 /// Where the larger size's Binder cumulant falls below the smaller one's.

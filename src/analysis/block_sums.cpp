@@ -61,13 +61,48 @@ Blocks threshold_sums(const Blocks& pooled, int dimension) {
     return result;
 }
 
-/// The top of the parabola through the highest S and its neighbours, as a mode number.
-double peak_position(std::span<const double> s, int lx) {
-    const int peak = static_cast<int>(std::ranges::max_element(s) - s.begin());
-    // S is even about k = 0 and k = π.
-    const double left = s[std::abs(peak - 1)];
-    const double right = s[std::min(peak + 1, lx - peak - 1)];
-    return peak + (right - left) / (2 * (2 * s[peak] - left - right));
+/// The highest S and its two neighbours.
+struct Summit {
+    int mode = 0;
+    double left = 0;
+    double top = 0;
+    double right = 0;
+
+    Summit(std::span<const double> s, int lx)
+        : mode(static_cast<int>(std::ranges::max_element(s) - s.begin())),
+          // S is even about k = 0 and k = π.
+          left(s[std::abs(mode - 1)]),
+          top(s[mode]),
+          right(s[std::min(mode + 1, lx - mode - 1)]) {}
+
+    /// The top of the parabola through the three, as a mode number.
+    double position() const { return mode + (right - left) / (2 * (2 * top - left - right)); }
+
+    /// A peak that is narrower than the spacing of the modes sits on the nearest one, up to half a
+    /// spacing from where a larger lattice would put it. A broad peak is resolved.
+    double pinning_error() const { return (1 - std::min(left, right) / top) / 2; }
+};
+
+/// In modes. The jackknife sees only the highest one, though noise may have chosen among several.
+double distance_to_rival(const Replicas& replicas, int highest) {
+    int distance = 0;
+    for (int mode = 0; mode < replicas.columns() - 1; ++mode) {
+        const Estimate lead = jackknife(on_each(
+            replicas, [=](auto sums) { return (sums[highest + 1] - sums[mode + 1]) / sums[0]; }));
+        if (!lead.exceeds(2)) {
+            distance = std::max(distance, std::abs(mode - highest));
+        }
+    }
+    return distance;
+}
+
+Estimate structure_peak(const Replicas& replicas, int lx) {
+    const Summit summit(replicas[0].subspan(1), lx);
+    Estimate peak = jackknife(
+        on_each(replicas, [=](auto sums) { return Summit(sums.subspan(1), lx).position(); }));
+    peak.error = std::max(std::hypot(peak.error, summit.pinning_error()),
+                          distance_to_rival(replicas, summit.mode) / 2);
+    return peak;
 }
 
 Estimate report_structure(const Replicas& replicas, const PointRecord& record, Output& output) {
@@ -77,8 +112,7 @@ Estimate report_structure(const Replicas& replicas, const PointRecord& record, O
     for (int mode = 0; mode < replicas.columns() - 1; ++mode) {
         output.add("structure", key, mode * spacing, pooled_mean(replicas, mode));
     }
-    return spacing * jackknife(on_each(
-                         replicas, [=](auto sums) { return peak_position(sums.subspan(1), lx); }));
+    return spacing * structure_peak(replicas, lx);
 }
 
 }  // namespace

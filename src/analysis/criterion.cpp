@@ -1,8 +1,7 @@
 #include "analysis/criterion.hpp"
 
+#include "analysis/ferromagnet.hpp"
 #include "annni/clusters/bond_probabilities.hpp"
-#include "annni/exact/critical_table.hpp"
-#include "annni/support/error.hpp"
 
 namespace annni::analysis {
 namespace {
@@ -12,20 +11,17 @@ namespace {
 constexpr int ising_q = 2;
 constexpr int ordinary_q = 1;
 
-double tabulated_tc(double kappa) {
-    try {
-        return critical_temperature(kappa);
-    } catch (const InputError&) {
-        return unknown;
-    }
-}
-
 }  // namespace
 
 CriticalValue Criterion::critical_value() const {
     // A cube wraps around a given axis with probability 0.26 at the ordinary threshold, and
     // somewhat more often at the Ising one.
     return {.probability = q ? *q / (*q + 1.0) : 0.3, .exact = q_is_sure};
+}
+
+bool Criterion::contradicted_by(Estimate nu) const {
+    nu.value -= q == ising_q ? 1 : 4.0 / 3;
+    return q_is_sure && nu.exceeds(significant_errors);
 }
 
 double Criterion::probability(std::span<const double> sums) const {

@@ -17,6 +17,8 @@ struct Criterion {
     bool q_is_sure = false;
 
     CriticalValue critical_value() const;
+    /// Whether a fit's ν rules out the class that is sure, so that the sizes do not show it yet.
+    bool contradicted_by(Estimate nu) const;
     /// From the sums of Wrapping.
     double probability(std::span<const double> sums) const;
     /// As the tables show it.

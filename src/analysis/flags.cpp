@@ -34,7 +34,9 @@ const std::vector<FlagDefinition>& flag_definitions() {
         {"coarse",
          "tau_int is below the spacing of the samples, and only an upper bound; lower "
          "measure_every."},
-        {"poor-fit", "The fitted form does not describe the data."},
+        {"poor-fit",
+         "The fitted form does not describe the data; for a time use tau_int, and for a scan add "
+         "larger sizes."},
         {"faster-than-power",
          "The exponent between neighbouring sizes grows, so no single z holds; see "
          "scaling_by_size.csv."},
@@ -51,6 +53,17 @@ const std::vector<FlagDefinition>& flag_definitions() {
         {"rare-events",
          "The fluctuations come from a few excursions or from none, so errors are too small; "
          "raise sampling."},
+        {"lifshitz",
+         "In 3D the paramagnet gives way to a modulated phase from kappa = 0.270(4) on, so there "
+         "is no ferromagnetic T_c, or it is too near to tell; use the peaks of the specific heat."},
+        {"small-sizes", "The sizes are too small to show the critical behaviour; add larger ones."},
+        {"noisy", "An estimate is lost in the noise; raise sampling."},
+        {"off-critical",
+         "The temperature is not known to be T_c, so z is no critical exponent; for one, add a "
+         "scan at T_c."},
+        {"mixed-updates",
+         "auto ran different updates at these sizes, so z belongs to none of them; add a scan that "
+         "names one."},
     };
     return definitions;
 }

@@ -28,6 +28,11 @@ enum class Flag {
     no_ferromagnet,
     stuck,
     rare_events,
+    lifshitz,
+    small_sizes,
+    noisy,
+    off_critical,
+    mixed_updates,
 };
 
 class Flags {

@@ -19,6 +19,8 @@ struct PercolationKey {
     std::optional<double> bond_alpha;
 
     std::string_view parameter() const { return temperature ? "bond_alpha" : "temperature"; }
+    /// What advice to scan other values has to add: a job that has run keeps its bond_alpha.
+    std::string_view proviso() const { return temperature ? ", with new seeds" : ""; }
     auto operator<=>(const PercolationKey&) const = default;
 };
 
@@ -76,11 +78,6 @@ std::vector<std::span<const ScanDatum>> split_by_size(std::span<const ScanDatum>
     return sizes;
 }
 
-struct Verdict {
-    Flags flags;
-    std::string advice;
-};
-
 /// `evidence` are the flags of the points that the advice rests on.
 Verdict advise(Flag fault, std::string advice, Flags evidence) {
     const Flags doubts = evidence & misleading;
@@ -96,7 +93,7 @@ Verdict judge_values(const PercolationKey& key, const PercolationScan& scan,
     const std::span<const ScanDatum> largest = sizes.back();
     const auto scan_beyond = [&](std::string_view side, double value, const ScanDatum& end) {
         return advise(Flag::not_bracketed,
-                      fmt::format("scan {} {} {}", key.parameter(), side, value),
+                      fmt::format("scan {} {} {}{}", key.parameter(), side, value, key.proviso()),
                       scan.flags_of(end));
     };
     // Unless the step sharpens with size and is located within the scan's width, the fit says
@@ -132,22 +129,44 @@ Verdict judge_values(const PercolationKey& key, const PercolationScan& scan,
         for (const ScanDatum& datum : largest) {
             evidence |= scan.flags_of(datum);
         }
-        return advise(Flag::not_bracketed, advise_against_noise, evidence);
+        return advise(Flag::not_bracketed, fmt::format("{}{}", advise_against_noise, key.proviso()),
+                      evidence);
     }
     return advise(Flag::coarse_scan,
-                  fmt::format("scan {} more finely from {} to {}, at every size", key.parameter(),
-                              last_with->x, first_without->x),
+                  fmt::format("scan {} more finely from {} to {}, at every size{}", key.parameter(),
+                              last_with->x, first_without->x, key.proviso()),
                   scan.flags_of(*last_with) | scan.flags_of(*first_without));
 }
 
-void report_own_estimates(const Row& key, const Criterion& criterion,
+/// Why one size's curve gave no zero or crossing: it lies to one side, or jumps across.
+Flag fault_of(std::span<const ScanDatum> one_size, double middle) {
+    const auto wraps = [&](const ScanDatum& datum) { return datum.probability.front() > middle; };
+    return wraps(one_size.front()) == wraps(one_size.back()) ? Flag::not_bracketed
+                                                             : Flag::coarse_scan;
+}
+
+void report_own_estimates(const Row& key, const PercolationScan& scan,
                           const std::vector<std::span<const ScanDatum>>& sizes, Output& output) {
-    const double middle = criterion.critical_value().probability;
+    const double middle = scan.criterion.critical_value().probability;
+    Flags of_previous;
     for (std::size_t i = 0; i < sizes.size(); ++i) {
-        output.add("percolation_by_size", key, sizes[i].front().size,
-                   criterion.q ? where_reached(sizes[i], middle) : Estimate{},
-                   i > 0 ? std::optional(sizes[i - 1].front().size) : std::nullopt,
-                   i > 0 ? where_crossed(sizes[i - 1], sizes[i], middle) : Estimate{});
+        Flags of_size;
+        for (const ScanDatum& datum : sizes[i]) {
+            of_size |= scan.flags_of(datum) & unsound;
+        }
+        const Estimate zero = where_reached(sizes[i], middle);
+        const Estimate crossing =
+            i > 0 ? where_crossed(sizes[i - 1], sizes[i], middle) : Estimate{};
+        Flags flags = of_size | of_previous;
+        if (i > 0 && !crossing.known() && zero.known()) {
+            flags |= Flag::not_bracketed;
+        } else if ((scan.criterion.q && !zero.known()) || (i > 0 && !crossing.known())) {
+            flags |= fault_of(sizes[i], middle);
+        }
+        output.add(
+            "percolation_by_size", key, sizes[i].front().size, scan.criterion.q ? zero : Estimate{},
+            i > 0 ? std::optional(sizes[i - 1].front().size) : std::nullopt, crossing, flags);
+        of_previous = of_size;
     }
 }
 
@@ -156,15 +175,19 @@ Output report_percolation_scan(const PercolationKey& name, const PercolationScan
     const std::vector<ScanDatum> data = scan_data(scan);
     const std::vector<std::span<const ScanDatum>> sizes = split_by_size(data);
     const std::optional<ScalingForm> fit = fit_scaling_form(data, criterion.critical_value());
-    auto [flags, advice] = judge_values(name, scan, sizes, fit);
+    const std::string more_sizes = advise_more_sizes(name.geometry, data.back().size, sizes.size());
+    Verdict verdict = judge_values(name, scan, sizes, fit);
     if (sizes.size() < min_sizes) {
-        flags |= Flag::few_sizes;
-        advice += (advice.empty() ? "" : "; ") + advise_more_sizes(data.back().size);
+        verdict |= {Flag::few_sizes, more_sizes};
     }
+    auto& [flags, advice] = verdict;
     const bool found = fit && !flags;
     const ScalingForm form =
         found ? *fit : ScalingForm{.collapse = std::vector<ScalingForm::Collapse>(data.size())};
     flags.raise_if(found && !form.range.acceptable(), Flag::poor_fit);
+    flags.raise_if(found && (criterion.contradicted_by(form.nu) ||
+                             name.geometry.shortest_side(form.range.largest_size) < min_side),
+                   Flag::small_sizes);
 
     Output output{.subject =
                       fmt::format("{} bonds, kappa {}, {}{}{}", to_string(name.bonds), name.kappa,
@@ -181,7 +204,10 @@ Output report_percolation_scan(const PercolationKey& name, const PercolationScan
                    criterion.from_probability(collapse.fit));
         flags |= collapse.used ? scan.flags_of(data[i]) & unsound : Flags();
     }
-    report_own_estimates(key, criterion, sizes, output);
+    if (found && flags) {
+        advice = flags & unsound ? advise_mending : more_sizes;
+    }
+    report_own_estimates(key, scan, sizes, output);
     output.add("percolation", key, form.threshold, form.nu, form.range, flags, advice);
     output.say(
         found ? fmt::format("{} = {}, nu = {}, {}", name.parameter(), to_string(form.threshold),
@@ -216,6 +242,11 @@ void report_percolation_scans(const std::vector<PointRecord>& records, TableFold
         }
     }
     std::erase_if(scans, [](const auto& scan) { return scan.second.values.size() < 2; });
+    for (auto& [key, scan] : scans) {
+        for (auto& [place, sources] : scan.sources) {
+            prefer_sound(sources, [](PercolationScan::Source source) { return source.record; });
+        }
+    }
     fill_with_scans(folder, "Percolation thresholds (percolation.csv)", scans,
                     report_percolation_scan);
 }

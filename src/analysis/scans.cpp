@@ -13,6 +13,11 @@ Geometry::Geometry(Shape shape) : dimension(shape.dimension()) {
     }
 }
 
+int Geometry::shortest_side(int size) const {
+    return static_cast<int>(
+        std::lround(size * std::min({1.0, aspect.value_or(1), aspect_z.value_or(1)})));
+}
+
 std::string describe(const Geometry& geometry) {
     std::string text = fmt::format("{}D", geometry.dimension);
     if (geometry.aspect.value_or(1) != 1 || geometry.aspect_z.value_or(1) != 1) {
@@ -26,8 +31,26 @@ std::string mention(std::string_view name, std::optional<double> value) {
     return value ? fmt::format(", {} {}", name, *value) : "";
 }
 
-std::string advise_more_sizes(int largest_size) {
-    return fmt::format("scan three sizes or more; add L = {}", 2 * largest_size);
+Verdict& Verdict::operator|=(const Verdict& other) {
+    flags |= other.flags;
+    if (advice.find(other.advice) == std::string::npos) {
+        advice += (advice.empty() ? "" : "; ") + other.advice;
+    }
+    return *this;
+}
+
+std::string advise_more_sizes(const Geometry& geometry, int largest_size, std::size_t sizes) {
+    const bool equal_sides = geometry.aspect.value_or(1) == 1 && geometry.aspect_z.value_or(1) == 1;
+    const auto lattice = [&](int size) {
+        std::string text = std::to_string(size);
+        for (const std::optional<double> aspect : {geometry.aspect, geometry.aspect_z}) {
+            text += aspect && !equal_sides ? fmt::format("x{:.0f}", size * *aspect) : "";
+        }
+        return text;
+    };
+    return fmt::format("{}add {} {}{}", sizes < min_sizes ? "scan three sizes or more; " : "",
+                       equal_sides ? "L =" : "shape", lattice(2 * largest_size),
+                       sizes + 1 < min_sizes ? " and " + lattice(3 * largest_size) : "");
 }
 
 }  // namespace annni::analysis

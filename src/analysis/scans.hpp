@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <map>
 #include <optional>
@@ -19,6 +20,7 @@ struct Geometry {
 
     explicit Geometry(Shape shape);
     Row key() const { return Row(dimension, aspect, aspect_z); }
+    int shortest_side(int size) const;
     auto operator<=>(const Geometry&) const = default;
 };
 
@@ -30,12 +32,36 @@ std::string mention(std::string_view name, std::optional<double> value);
 
 /// A fit over sizes needs this many to be tested.
 inline constexpr std::size_t min_sizes = 3;
+/// Its largest lattice needs this on every side to be more than a chain or a film.
+inline constexpr int min_side = 8;
 
-// Advice that scans of any kind give.
-std::string advise_more_sizes(int largest_size);
+/// What is wrong with a scan's result, and what to run next.
+struct Verdict {
+    Flags flags;
+    std::string advice;
+
+    /// Joins the flags, and any advice that is new.
+    Verdict& operator|=(const Verdict& other);
+};
+
+// Advice that scans of any kind give. It has to work on the archive that the scan came from.
+/// Names the lattices that bring a scan of so many sizes up to three, and at least one.
+std::string advise_more_sizes(const Geometry& geometry, int largest_size, std::size_t sizes);
 inline constexpr const char* advise_mending = "mend the flagged points in observables.csv first";
 inline constexpr const char* advise_against_noise =
     "the crossing is lost in the noise; raise sampling or widen the scan";
+
+/// Leaves out the unsound ones among the measurements of one lattice at one temperature, if any is
+/// sound. A point that was mended by another algorithm then no longer spoils its scans.
+template <class Item, class RecordOf>
+void prefer_sound(std::vector<Item>& items, RecordOf record_of) {
+    const auto doubtful = [&](const Item& item) {
+        return bool(record_of(item)->flags & misleading);
+    };
+    if (!std::ranges::all_of(items, doubtful)) {
+        std::erase_if(items, doubtful);
+    }
+}
 
 /// The blocks that a scan's points share: at most 32, and no more than any point allows. Each
 /// replica leaves out the same block of every point, which keeps their correlations.
@@ -57,7 +83,8 @@ void fill_with_scans(TableFolder& folder, std::string_view heading,
 }
 
 /// Writes scaling.csv and scaling_by_size.csv.
-void report_size_scans(const std::vector<PointRecord>& records, TableFolder& folder);
+void report_size_scans(const Measurements& measurements, const std::vector<PointRecord>& records,
+                       TableFolder& folder);
 
 /// Writes percolation.csv, percolation_by_size.csv and percolation_collapse.csv.
 void report_percolation_scans(const std::vector<PointRecord>& records, TableFolder& folder);

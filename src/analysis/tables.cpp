@@ -46,7 +46,7 @@ struct SharedColumns {
     Columns size = count_column("l", "The size L, which is the axial side", "sites");
     Columns previous = count_column("l_previous", "The next smaller size", "sites");
     Columns used = count_column("used", "1 if the fit includes this row, else 0");
-    Columns advice = text_column("advice", "What to run next, if there is no result");
+    Columns advice = text_column("advice", "What to run next, if a result is missing or in doubt");
     Columns nu = with_error("nu", "Exponent ν of the correlation length");
 
     Columns point = joined({
@@ -100,8 +100,12 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
         {"observables", "Averages at each point, over all of its jobs",
          joined({shared.point, count_column("seeds", "Distinct seeds that have samples"),
                  count_column("samples", "Samples of all jobs"), shared.thermal,
-                 with_error("wavevector", "Position of the peak of S(k), interpolated", "1/site"),
-                 with_error("mean_wavevector", "Mean of each sample's strongest k", "1/site"),
+                 with_error("wavevector",
+                            "Position of the peak of S(k); its error allows for the spacing of k",
+                            "1/site"),
+                 with_error("mean_wavevector",
+                            "Mean of each sample's strongest k, among those of this lattice",
+                            "1/site"),
                  with_error("antiphase", "√2 ⟨|Σ s exp(iπx/2)|⟩ / N: 1 in the period-4 state"),
                  shared.flags})},
         {"tau", "Autocorrelation times and the cost of an independent sample at each point",
@@ -160,20 +164,21 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
 
 std::vector<Table> scan_tables(const SharedColumns& shared) {
     return {
-        {"scaling", "Fits of τ = τ0 L^z over the sizes that ran one update",
+        {"scaling", "Fits of τ = τ0 L^z over the sizes",
          joined({shared.size_scan, with_error("z", "Dynamical exponent"),
                  with_error("tau0", "Prefactor τ0", "sweeps"), shared.fit_range, shared.flags})},
         {"scaling_by_size", "The times behind scaling.csv, and exponents between sizes",
          joined({shared.size_scan, shared.size, with_error("time", "tau or tau_int", "sweeps"),
                  shared.used, shared.previous,
-                 with_error("z_local", "Exponent between l_previous and l")})},
+                 with_error("z_local", "Exponent between l_previous and l"), shared.flags})},
         {"percolation", "Percolation thresholds, from the scaling form over sizes",
          joined({shared.percolation_scan, with_error("threshold", "The threshold at infinite size"),
                  shared.nu, shared.fit_range, shared.flags, shared.advice})},
         {"percolation_by_size", "Each size's own estimates of the threshold",
          joined({shared.percolation_scan, shared.size,
                  with_error("zero", "Where the 2D criterion vanishes"), shared.previous,
-                 with_error("crossing", "Where the criteria of l_previous and l cross")})},
+                 with_error("crossing", "Where the criteria of l_previous and l cross"),
+                 shared.flags})},
         {"percolation_collapse", "The data behind percolation.csv, and their collapse",
          joined(
              {shared.percolation_scan, shared.size, number_column("value", "The scanned parameter"),
@@ -194,7 +199,8 @@ std::vector<Table> scan_tables(const SharedColumns& shared) {
                  with_error("t_specific_heat", "Where the specific heat peaks", "J/k_B"),
                  with_error("specific_heat", "The specific heat there", "k_B"),
                  with_error("t_susceptibility", "Where the susceptibility peaks", "J/k_B"),
-                 with_error("susceptibility", "The susceptibility there", "1/J"), shared.flags})},
+                 with_error("susceptibility", "The susceptibility there", "1/J"), shared.flags,
+                 shared.advice})},
         {"reweighted", "Averages between a scan's temperatures, from all of its histograms",
          joined({shared.temperature_scan, shared.size,
                  count_column("segment",

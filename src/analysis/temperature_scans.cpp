@@ -1,8 +1,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 
 #include "analysis/binder_crossings.hpp"
+#include "analysis/ferromagnet.hpp"
+#include "analysis/peaks.hpp"
 #include "analysis/scans.hpp"
 #include "analysis/transition_fit.hpp"
 
@@ -12,38 +15,6 @@ namespace {
 using TemperatureKey = std::pair<double, Geometry>;
 /// Each size's points, ascending in temperature.
 using TemperatureScan = std::map<int, std::vector<const PointRecord*>>;
-
-struct Peak {
-    Estimate temperature;
-    Estimate height;
-    Flags flags;
-};
-
-Peak find_peak(const ThermalCurves& curves, Segment::Quantity quantity) {
-    const Segment* best = &curves.segments.front();
-    std::size_t top = 0;
-    double highest = 0;
-    for (const Segment& segment : curves.segments) {
-        for (std::size_t i = 0; i < segment.grid().size(); ++i) {
-            if (const double value = segment.curve(quantity)(segment.grid()[i]).front();
-                value > highest) {
-                std::tie(best, top, highest) = std::tuple(&segment, i, value);
-            }
-        }
-    }
-    const std::vector<double>& grid = best->grid();
-    const NoisyCurve curve = best->curve(quantity);
-    const double step = best->small_step();
-    const std::vector<double> temperature =
-        find_zero(derivative(curve, step), grid[std::max<std::size_t>(top, 1) - 1],
-                  grid[std::min(top + 1, grid.size() - 1)], step);
-    if (!temperature.empty()) {
-        return {jackknife(temperature), jackknife(values_at(curve, temperature, step))};
-    }
-    const bool beside_gap = (top == 0 && best != &curves.segments.front()) ||
-                            (top + 1 == grid.size() && best != &curves.segments.back());
-    return {.flags = beside_gap ? Flag::no_overlap : Flag::not_bracketed};
-}
 
 Flags doubts_about(const std::vector<const PointRecord*>& points) {
     Flags flags;
@@ -80,32 +51,50 @@ struct Conclusion {
     std::string advice;
 };
 
+/// What to run about the flags and blanks of a fit near `crossing`.
+std::string advise_on(const Transition& transition, std::span<const ThermalCurves> sizes,
+                      const Geometry& geometry, double crossing) {
+    if (transition.flags & unsound) {
+        return advise_mending;
+    }
+    if (!transition.tc.known()) {
+        return fmt::format("scan further to both sides of {:.6g}", crossing);
+    }
+    const auto absent = std::find_if(sizes.rbegin(), sizes.rend(), [&](const ThermalCurves& size) {
+        return size.segment_at(crossing) == nullptr;
+    });
+    if (transition.flags & Flag::few_sizes && absent != sizes.rend()) {
+        return fmt::format("add temperatures around {:.6g} at L = {}", crossing, absent->size);
+    }
+    if (transition.flags & (Flags(Flag::few_sizes) | Flag::small_sizes | Flag::poor_fit)) {
+        return advise_more_sizes(geometry, sizes.back().size, sizes.size());
+    }
+    return transition.flags & Flag::noisy ? "nu is lost in the noise; raise sampling" : "";
+}
+
 /// From the crossings of each size with the next smaller one.
 Conclusion conclude(const TemperatureScan& scan, std::span<const ThermalCurves> sizes,
-                    std::span<const Crossing> crossings, int dimension) {
+                    std::span<const Crossing> crossings, const TemperatureKey& name) {
+    const auto& [kappa, geometry] = name;
     if (sizes.size() == 1) {
-        return {{.flags = Flag::few_sizes}, advise_more_sizes(sizes.front().size)};
+        return {{.flags = Flag::few_sizes}, advise_more_sizes(geometry, sizes.front().size, 1)};
     }
-    const Crossing& largest = crossings.back();
+    const Verdict& largest = crossings.back().verdict;
     const auto found = std::find_if(crossings.rbegin(), crossings.rend(),
                                     [](const Crossing& one) { return one.temperature.known(); });
     // A crossing of small sizes that the largest do not share is noise or an effect of size.
     if (found == crossings.rend() || largest.flags & Flag::not_bracketed) {
         return {{.flags = largest.flags}, largest.advice};
     }
-    Transition transition = fit_transition(sizes, dimension, found->temperature.value);
+    Transition transition = fit_transition(sizes, kappa, geometry, found->temperature.value);
     transition.flags |= largest.flags;
     for (const auto& [size, points] : scan) {
         const bool matters = !transition.tc.known() || transition.range.covers(size);
         transition.flags |= matters ? doubts_about(points) : Flags();
     }
-    if (transition.tc.known() || !largest.advice.empty()) {
-        return {transition, largest.advice};
-    }
-    return {transition,
-            transition.flags & unsound
-                ? advise_mending
-                : fmt::format("scan further to both sides of {:.6g}", found->temperature.value)};
+    return {transition, largest.advice.empty()
+                            ? advise_on(transition, sizes, geometry, found->temperature.value)
+                            : largest.advice};
 }
 
 Output report_temperature_scan(const Measurements& measurements, const TemperatureKey& name,
@@ -113,30 +102,36 @@ Output report_temperature_scan(const Measurements& measurements, const Temperatu
     const auto& [kappa, geometry] = name;
     const Row key(kappa, geometry.key());
     Output output{.subject = fmt::format("kappa {}, {}", kappa, describe(geometry))};
-    const bool ferromagnetic = kappa < 0.5 && geometry.dimension > 1;
+    const Verdict obstacle = rule_out_ferromagnet(kappa, geometry.dimension);
+    const bool ferromagnetic = !obstacle.flags;
 
     const std::vector<ThermalCurves> sizes = reweight_sizes(measurements, scan);
     std::vector<Crossing> crossings(sizes.size());
     Peak heat;
     for (std::size_t i = 0; i < sizes.size(); ++i) {
-        Flags flags = doubts_about(scan.at(sizes[i].size));
+        Verdict verdict{doubts_about(scan.at(sizes[i].size))};
         if (ferromagnetic && i > 0) {
             crossings[i] = binder_crossing(sizes[i - 1], sizes[i]);
-            flags |= crossings[i].flags | doubts_about(scan.at(sizes[i - 1].size));
+            verdict |= crossings[i].verdict;
+            verdict.flags |= doubts_about(scan.at(sizes[i - 1].size));
         }
-        heat = find_peak(sizes[i], &Moments::specific_heat);
+        heat = find_peak(sizes[i], &Moments::specific_heat, "specific heat");
         const Peak response =
-            ferromagnetic ? find_peak(sizes[i], &Moments::susceptibility) : Peak{};
+            ferromagnetic
+                ? find_peak(sizes[i], &Moments::susceptibility, "susceptibility")
+                : Peak{.verdict = {.advice = "a crossing and a peak of the susceptibility "
+                                             "do not apply; see transitions.csv"}};
+        (verdict |= heat.verdict) |= response.verdict;
         output.add("transitions_by_size", key, sizes[i].size,
                    i > 0 ? std::optional(sizes[i - 1].size) : std::nullopt,
                    crossings[i].temperature, crossings[i].binder, heat.temperature, heat.height,
-                   response.temperature, response.height, flags | heat.flags | response.flags);
+                   response.temperature, response.height, verdict.flags, verdict.advice);
         report_curves(key, sizes[i], output);
     }
 
     const auto [transition, advice] = ferromagnetic
-                                          ? conclude(scan, sizes, crossings, geometry.dimension)
-                                          : Conclusion{{.flags = Flag::no_ferromagnet}};
+                                          ? conclude(scan, sizes, crossings, name)
+                                          : Conclusion{{.flags = obstacle.flags}, obstacle.advice};
     output.add("transitions", key, transition.tc, transition.nu, transition.binder,
                transition.range, transition.flags, advice);
 
@@ -154,6 +149,21 @@ Output report_temperature_scan(const Measurements& measurements, const Temperatu
     return output;
 }
 
+/// Ascending in temperature, and without the unsound points that have a sound twin.
+std::vector<const PointRecord*> best_at_each_temperature(
+    const std::vector<const PointRecord*>& all) {
+    std::map<double, std::vector<const PointRecord*>> twins;
+    for (const PointRecord* record : all) {
+        twins[record->point->temperature].push_back(record);
+    }
+    std::vector<const PointRecord*> best;
+    for (auto& [temperature, points] : twins) {
+        prefer_sound(points, std::identity());
+        best.insert(best.end(), points.begin(), points.end());
+    }
+    return best;
+}
+
 }  // namespace
 
 void report_temperature_scans(const Measurements& measurements,
@@ -166,8 +176,7 @@ void report_temperature_scans(const Measurements& measurements,
     }
     for (auto& [key, scan] : scans) {
         for (auto& [size, points] : scan) {
-            std::ranges::stable_sort(points, {},
-                                     [](auto record) { return record->point->temperature; });
+            points = best_at_each_temperature(points);
         }
         std::erase_if(scan, [](const auto& size) {
             return size.second.front()->scan_temperature == size.second.back()->scan_temperature;

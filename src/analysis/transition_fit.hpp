@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "analysis/flags.hpp"
+#include "analysis/scans.hpp"
 #include "analysis/thermal_curves.hpp"
 #include "annni/statistics/fit_range.hpp"
 
@@ -17,7 +17,9 @@ struct Transition {
 };
 
 /// Finds the T near `crossing` at which the sizes' cumulants are U* + b L^(−ω), and ν from their
-/// slopes there. It uses the sizes whose histograms reach that T; two of them at least.
-Transition fit_transition(std::span<const ThermalCurves> sizes, int dimension, double crossing);
+/// slopes there. It uses the sizes whose histograms reach that T; two of them at least. A blank
+/// estimate comes with a flag.
+Transition fit_transition(std::span<const ThermalCurves> sizes, double kappa,
+                          const Geometry& geometry, double crossing);
 
 }  // namespace annni::analysis

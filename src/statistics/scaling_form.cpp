@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <set>
 
 #include "annni/statistics/curve_fit.hpp"
 #include "annni/statistics/significance.hpp"
@@ -72,6 +73,8 @@ class FormFitter {
 
     std::vector<Term> free_terms(Corrections corrections) const;
     std::optional<FormFit> fit(Corrections corrections, const Terms& start) const;
+    /// Nothing if the other sizes are too few to determine a shift.
+    std::optional<FormFit> fit_without_smallest(Corrections corrections, const Terms& start) const;
 
     std::vector<const ScanDatum*> data_;
     Replicas odds_;
@@ -126,6 +129,19 @@ std::optional<FormFit> FormFitter::fit(Corrections corrections, const Terms& sta
     return result;
 }
 
+std::optional<FormFit> FormFitter::fit_without_smallest(Corrections corrections,
+                                                        const Terms& start) const {
+    std::vector<const ScanDatum*> larger = data_;
+    std::erase_if(larger, [&](auto datum) { return datum->size == data_.front()->size; });
+    std::set<int> sizes;
+    for (const ScanDatum* datum : larger) {
+        sizes.insert(datum->size);
+    }
+    return sizes.size() < (exact_ ? 2 : 3)
+               ? std::nullopt
+               : FormFitter(larger, {.exact = exact_}).fit(corrections, start);
+}
+
 std::optional<ScalingForm> FormFitter::result(std::span<const ScanDatum> all) const {
     const std::optional<FormFit> plain = fit({}, start_);
     if (!plain) {
@@ -146,7 +162,7 @@ std::optional<ScalingForm> FormFitter::result(std::span<const ScanDatum> all) co
         best = full;
     }
     FormFit other = corrected({.shift = true, .shape = kept.shape});
-    for (const double omega : {0.5, 0.75, 1.5, 2.0}) {
+    for (const double omega : {0.5, 0.75, 1.5, 2.0, 3.0}) {
         // ω depends on the clusters. Of those that fit as well as 1, the most different counts.
         const FormFit trial = kept.shift ? corrected({true, kept.shape, omega}) : other;
         if (trial.fit.chi2 < best.fit.chi2 + 1 &&
@@ -161,6 +177,15 @@ std::optional<ScalingForm> FormFitter::result(std::span<const ScanDatum> all) co
                      .range = {data_.front()->size, data_.back()->size, best.fit.chi2,
                                best.fit.degrees_of_freedom},
                      .collapse = std::vector<ScalingForm::Collapse>(all.size())};
+    // The shift may also end sooner than any power, so half of what is left at the largest size is
+    // in doubt.
+    form.threshold.error =
+        std::max(form.threshold.error, std::abs(unit_ * best.terms[shift] / best.terms[a1]) / 2);
+    // Sizes that show one correction may have a second, which is largest at the smallest.
+    if (const auto larger = kept.shift ? fit_without_smallest(kept, best.terms) : std::nullopt) {
+        form.threshold = allowing_for(form.threshold, {threshold(*larger).value, 0});
+        form.nu = allowing_for(form.nu, {nu(*larger).value, 0});
+    }
     for (std::size_t i = 0; i < data_.size(); ++i) {
         const double u = scaling_variable(best.terms, *data_[i], 0);
         const double odds = scaling_function(best.terms, u);

@@ -23,12 +23,12 @@ TEST_CASE_METHOD(MadeUp, "critical points form one scan, even if their tables of
 TEST_CASE_METHOD(MadeUp, "each update that auto chose has its own z") {
     for (const int side : {10, 20, 40, 80, 160, 320}) {
         Entry& entry = add(100'000);
-        entry.job.point = {.algorithm = "auto", .temperature = 2, .shape = {side, side}};
+        entry.job.point = {.algorithm = "auto", .temperature = 2.27, .shape = {side, side}};
         entry.job.chosen = side < 80 ? "metropolis" : "worm";
         const std::int64_t sweeps_per_sample = side < 80 ? side * side : side;
         entry.summary.tally.considered = sweeps_per_sample * side * side * 100'000;
     }
-    CHECK_THAT(analyze().summary, ContainsSubstring("auto (worm), kappa 0, T 2, 2D"));
+    CHECK_THAT(analyze().summary, ContainsSubstring("auto (worm), kappa 0, T 2.27, 2D"));
     REQUIRE(read("scaling").size() == 4);
     for (const TableRow& row : read("scaling")) {
         const bool local = row.at("chosen") == "metropolis";
@@ -40,6 +40,21 @@ TEST_CASE_METHOD(MadeUp, "each update that auto chose has its own z") {
     for (const TableRow& row : read("scaling_by_size")) {
         CHECK(row.at("z_local").empty() == (row.at("l") == "10" || row.at("l") == "80"));
     }
+}
+
+TEST_CASE_METHOD(MadeUp, "choices of auto that alternate with the size give one z, flagged") {
+    for (const int side : {10, 20, 40}) {
+        Entry& entry = add(100'000);
+        entry.job.critical = true;
+        entry.job.point = {.algorithm = "auto", .temperature = 2, .shape = {side, side}};
+        entry.job.chosen = side == 10 ? "metropolis" : side == 20 ? "worm" : "triple";
+        entry.summary.tally.considered = std::int64_t{side} * side * side * 100'000;
+    }
+    const TableRow row = first_row("scaling");
+    CHECK(read("scaling").size() == 2);
+    CHECK(row.at("chosen") == "metropolis+triple+worm");
+    CHECK_THAT(row.at("flags"), Catch::Contains("mixed-updates") && !Catch::Contains("few-sizes"));
+    CHECK(std::abs(row.number("z") - 1) < 3 * row.number("z_err"));
 }
 
 TEST_CASE_METHOD(MadeUp, "a scan whose sizes differ by noise alone names no temperature") {

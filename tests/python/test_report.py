@@ -9,7 +9,7 @@ from html.parser import HTMLParser
 import pytest
 from matplotlib.figure import Figure
 
-from annni.report import drawing, dynamics, flags, wording
+from annni.report import drawing, dynamics, findings, flags, wording
 from annni.report.tables import METHOD, TableError, Tables, read_table
 from programs import BUILD, ROOT, annni, rows
 
@@ -85,7 +85,8 @@ def test_every_kind_of_figure_is_drawn_and_the_findings_are_the_tables(one_point
         assert (folder / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
     text = Page(folder).text
     for table, column in (("scaling", "z"), ("percolation", "threshold"), ("transitions", "tc")):
-        found = [row for row in rows(folder / f"{table}.csv") if row[column]]
+        found = [row for row in rows(folder / f"{table}.csv")
+                 if row[column] and "off-critical" not in row["flags"]]
         assert found, table
         for row in found:
             assert wording.with_error(float(row[column]), float(row[f"{column}_err"])) in text
@@ -109,6 +110,26 @@ def test_each_choice_of_auto_has_its_own_curve_and_names_no_other(tmp_path):
     panel.draw(axes)
     assert axes.get_legend_handles_labels()[1] == ["auto (metropolis)", "auto (worm)"]
     assert wording.describe(tables["tau"][0], METHOD) == "auto"
+
+
+def test_a_z_away_from_tc_is_neither_listed_nor_drawn(tmp_path):
+    scans = [(2.269, 0.25, ""), (3, 0.05, "off-critical")]
+    (tmp_path / "scaling.csv").write_text(
+        "algorithm,alpha,ladder,chosen,kappa,temperature,dimension,aspect,aspect_z,estimator,z,"
+        "z_err,tau0,tau0_err,l_min,l_max,flags\n" + "".join(
+            f"jcs,,,jcs,0,{temperature},2,1,,tau,{z},0.02,1,0.1,8,16,{flag}\n"
+            for temperature, z, flag in scans))
+    (tmp_path / "tau.csv").write_text(
+        "algorithm,alpha,ladder,chosen,kappa,temperature,lx,ly,lz,tau,seconds_per_sample\n" + "".join(
+            f"jcs,,,jcs,0,{temperature},{size},{size},1,2,\n"
+            for temperature, _, _ in scans for size in (8, 16)))
+    tables, labels = Tables(tmp_path), []
+    assert [row[1] for listing in findings.scan_listings(tables) for row in listing.rows] == [
+        "0.250(20)"]
+    for panel in dynamics.time_panels(tables, "tau"):
+        panel.draw(axes := Figure().add_subplot())
+        labels += axes.get_legend_handles_labels()[1]
+    assert labels == ["jcs, z = 0.250(20)", "jcs"]
 
 
 def test_a_folder_without_tables_is_refused_with_the_remedy(tmp_path):

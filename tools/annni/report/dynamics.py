@@ -20,8 +20,13 @@ def doubtful_time(row: Row, column: str) -> bool:
     return any(flag != "poor-fit" or column == "tau" for flag in row.flags)
 
 
+def is_critical_exponent(fit: Row) -> bool:
+    return fit.has("z") and "off-critical" not in fit.flags
+
+
 def is_power_law(fit: Row) -> bool:
-    return fit.has("z") and "faster-than-power" not in fit.flags
+    """Of one update, at the critical point."""
+    return is_critical_exponent(fit) and not {"faster-than-power", "mixed-updates"} & {*fit.flags}
 
 
 def update_pen(row: Row) -> Pen:
@@ -101,7 +106,8 @@ def sections(tables: Tables) -> list[Section]:
     return [
         Section("Autocorrelation time against size",
                 "τ from the fit of C(t). Thick lines are τ₀ Lᶻ over the sizes that were fitted, "
-                "dashed if the fit is flagged. Thin lines join points that have no such fit.",
+                "dashed if the fit is flagged. Thin lines join points that have no such fit, "
+                "or are not at the critical temperature.",
                 paginate("tau", time_panels(tables, "tau"))),
         Section("Integrated autocorrelation time against size",
                 "The same for the integral of C(t). Independent samples lie twice this far apart.",

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from annni.report import wording
-from annni.report.dynamics import doubtful_time
+from annni.report.dynamics import doubtful_time, is_critical_exponent
 from annni.report.tables import (MODEL, PERCOLATION_SCAN, POINT, SHAPE, SIZE_SCAN, TEMPERATURE_SCAN,
                                  Row, Tables, group)
 
@@ -65,7 +65,7 @@ def point_listings(tables: Tables) -> list[Listing]:
 
 
 def scan_listings(tables: Tables) -> list[Listing]:
-    fits = [row for row in tables["scaling"] if row.has("z")]
+    fits = [row for row in tables["scaling"] if is_critical_exponent(row)]
     exponents = [
         listing(f"Dynamic exponent of {title}",
                 (row for row in fits if row.text("estimator") == name),

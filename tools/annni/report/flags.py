@@ -25,13 +25,18 @@ MEANINGS = {
     "no-ferromagnet": "There is no ferromagnetic transition here.",
     "stuck": "Chains from other starts stay elsewhere. Use tempering or another algorithm.",
     "rare-events": "Few excursions make the fluctuations, so errors come out low. Raise sampling.",
+    "lifshitz": "At or beyond the Lifshitz point, the order that sets in is modulated.",
+    "small-sizes": "The sizes are too small to show the critical behaviour. Add larger ones.",
+    "noisy": "An estimate is lost in the noise. Raise sampling.",
+    "off-critical": "The temperature is not known to be critical, so z is left out.",
+    "mixed-updates": "auto ran different updates at these sizes. Name one to get its z.",
 }
 
 # The tables that carry flags, and the columns that name one of their rows.
 FLAGGED_TABLES = {
     "observables": POINT, "tau": POINT, "wrapping": POINT, "tempering": POINT, "scaling": SIZE_SCAN,
-    "percolation": PERCOLATION_SCAN, "transitions": TEMPERATURE_SCAN,
-    "transitions_by_size": (*TEMPERATURE_SCAN, "l"),
+    "percolation": PERCOLATION_SCAN, "percolation_by_size": (*PERCOLATION_SCAN, "l"),
+    "transitions": TEMPERATURE_SCAN, "transitions_by_size": (*TEMPERATURE_SCAN, "l"),
 }
 
 

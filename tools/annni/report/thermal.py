@@ -85,7 +85,8 @@ def crossing_panels(tables: Tables) -> list[Panel]:
                   partial(draw_crossings, scan=scan, points=points[key],
                           reweighted=reweighted.get(key, []), sizes=sizes.get(key, [])))
             for key, (scan, *_) in group(tables["transitions"], TEMPERATURE_SCAN).items()
-            if varies(points.get(key, []), "lx") and "no-ferromagnet" not in scan.flags]
+            if varies(points.get(key, []), "lx")
+            and not {"no-ferromagnet", "lifshitz"} & {*scan.flags}]
 
 
 def draw_swaps(axes: Axes, rungs: Sequence[Row]) -> None:
