@@ -20,7 +20,9 @@ CriticalValue Criterion::critical_value() const {
 }
 
 bool Criterion::contradicted_by(Estimate nu) const {
-    nu.value -= q == ising_q ? 1 : 4.0 / 3;
+    // On critical spins, 1/ν for the bond probability is the fractal dimension of the red bonds.
+    const double ising_nu = along_bonds ? 24.0 / 13 : 1;
+    nu.value -= q == ising_q ? ising_nu : 4.0 / 3;
     return q_is_sure && nu.exceeds(significant_errors);
 }
 
@@ -66,10 +68,10 @@ Criterion criterion_along_bond_alpha(const PointRecord& record) {
     const double distance =
         std::abs(record.point->temperature / tabulated_tc(record.point->kappa) - 1);
     if (record.critical || distance < 5e-4) {
-        return {ising_q, true};
+        return {.q = ising_q, .q_is_sure = true, .along_bonds = true};
     }
     // Close to T_c, the sizes cross over from one class to the other.
-    return {ordinary_q, !(distance < 0.1)};
+    return {.q = ordinary_q, .q_is_sure = !(distance < 0.1), .along_bonds = true};
 }
 
 }  // namespace annni::analysis

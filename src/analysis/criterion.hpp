@@ -15,6 +15,8 @@ struct Criterion {
     std::optional<int> q;
     /// Whether the clusters' universality class is sure, so that it vanishes at the threshold.
     bool q_is_sure = false;
+    /// Whether the bonds change while the spins stay the same.
+    bool along_bonds = false;
 
     CriticalValue critical_value() const;
     /// Whether a fit's ν rules out the class that is sure, so that the sizes do not show it yet.

@@ -109,7 +109,8 @@ structure_factor: true\nequilibration: 100\nsampling: 400000\nmeasure_every: 2""
     for _ in range(60):
         state = [(row[0] * state[0] - row[1] * state[1]) / largest for row in weight]
         correlations.append(leading[0] * state[0] + leading[1] * state[1])
-    exact = max(modes, key=lambda k: sum(c * math.cos(k * r) for r, c in enumerate(correlations, 1)))
+    exact = max(modes,
+                key=lambda k: sum(c * math.cos(k * r) for r, c in enumerate(correlations, 1)))
     assert errors_off(point, "wavevector", exact) < 3
     assert float(point["wavevector_err"]) < 0.3 * math.pi / 48
 
@@ -169,6 +170,8 @@ sampling: 4000\nscans:\n- {bond_alpha: [1.2, 1.3, 1.4]}\n"""
     assert before["advice"] == "scan bond_alpha below 1.2, with new seeds"
     [after] = Study(tmp_path, scan + "- {bond_alpha: [0.9, 1, 1.1], seed: 2}")["percolation"]
     assert errors_off(after, "threshold", 1) < 3
+    # The red bonds of critical Ising clusters have the dimension 13/24.
+    assert errors_off(after, "nu", 24 / 13) < 3 and after["flags"] == ""
 
 
 def test_tau_reads_standard_input_and_says_what_it_took():

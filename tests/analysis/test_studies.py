@@ -118,6 +118,7 @@ def test_jcs_and_triple_clusters_percolate_at_tc_and_alpha_is_one_for_ising(stud
         check(scan, "nu", 1, largest_error=0.1)
     [scan] = table("percolation", parameter="bond_alpha")
     check(scan, "threshold", 1, largest_error=0.005)
+    assert scan["flags"] == ""
 
 
 @pytest.mark.long

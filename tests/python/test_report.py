@@ -120,9 +120,9 @@ def test_a_z_away_from_tc_is_neither_listed_nor_drawn(tmp_path):
             f"jcs,,,jcs,0,{temperature},2,1,,tau,{z},0.02,1,0.1,8,16,{flag}\n"
             for temperature, z, flag in scans))
     (tmp_path / "tau.csv").write_text(
-        "algorithm,alpha,ladder,chosen,kappa,temperature,lx,ly,lz,tau,seconds_per_sample\n" + "".join(
-            f"jcs,,,jcs,0,{temperature},{size},{size},1,2,\n"
-            for temperature, _, _ in scans for size in (8, 16)))
+        "algorithm,alpha,ladder,chosen,kappa,temperature,lx,ly,lz,tau,seconds_per_sample\n"
+        + "".join(f"jcs,,,jcs,0,{temperature},{size},{size},1,2,\n"
+                  for temperature, _, _ in scans for size in (8, 16)))
     tables, labels = Tables(tmp_path), []
     assert [row[1] for listing in findings.scan_listings(tables) for row in listing.rows] == [
         "0.250(20)"]
