@@ -38,13 +38,14 @@ Names names_in(std::string_view line, char separator) {
 
 /// From "#! FIELDS time d1 d2".
 std::optional<Names> plumed_names(TextLines lines) {
-    for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
-        const Names words = line->starts_with("#!") ? names_in(line->substr(2), ' ') : Names();
+    std::optional<Names> names;
+    for (const std::string_view line : lines) {
+        const Names words = line.starts_with("#!") ? names_in(line.substr(2), ' ') : Names();
         if (!words.empty() && words.front() == "FIELDS") {
-            return Names(words.begin() + 1, words.end());
+            names.emplace(words.begin() + 1, words.end());
         }
     }
-    return std::nullopt;
+    return names;
 }
 
 /// From `@ xaxis label "Time (ps)"` and `@ s0 legend "Potential"`. Set 0 is the second column.
