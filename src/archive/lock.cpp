@@ -23,6 +23,9 @@ struct ByteRange {
 };
 constexpr ByteRange master_byte = {0, 1};
 constexpr ByteRange worker_bytes = {1, 0};
+/// Beyond all ranks, but among the workers' bytes, so that it keeps another run out too.
+constexpr ByteRange alarm_byte = {1 << 30, 1};
+constexpr ByteRange rank_bytes = {0, alarm_byte.start};
 constexpr int ranks_per_lock_file = 256;
 
 /// How long a master that has just been killed may take to go, and how long its workers may.
@@ -105,6 +108,7 @@ ArchiveLock::ArchiveLock(const std::filesystem::path& archive, int rank)
     : path_(lock_file(archive)), rank_(rank) {
     if (rank > 0) {
         file_ = std::make_unique<OpenFile>(file_of_rank(path_, rank), O_RDONLY);
+        first_file_ = std::make_unique<OpenFile>(path_, O_RDONLY);
         effective_ = lock_byte_of(rank, *file_);
         return;
     }
@@ -123,6 +127,7 @@ ArchiveLock::ArchiveLock(const std::filesystem::path& archive, int rank)
             "archive",
             archive.string(), holder.process, holder.host));
     }
+    first_file_ = std::make_unique<OpenFile>(path_, O_RDONLY);
     std::filesystem::resize_file(path_, 0);
     // Only for messages, so a full disk is left for the archive to report.
     std::ofstream(path_, std::ios::app) << host_name() << ' ' << getpid() << '\n';
@@ -149,9 +154,36 @@ ArchiveLock::~ArchiveLock() {
 
 void ArchiveLock::renew() const {
     // An NFS client remembers a lost lock until it is released.
-    struct flock release = byte_lock(F_UNLCK, {rank_, 1});
-    fcntl(file_->descriptor(), F_OFD_SETLK, &release);
+    release();
     lock_byte_of(rank_, *file_);
+}
+
+void ArchiveLock::release() const {
+    struct flock lock = byte_lock(F_UNLCK, {rank_, 1});
+    fcntl(file_->descriptor(), F_OFD_SETLK, &lock);
+}
+
+bool ArchiveLock::held_by_others() const {
+    const auto has_ranks = [](const OpenFile& file) {
+        return locked_by_another(file, rank_bytes).value_or(false);
+    };
+    try {
+        return has_ranks(*first_file_) ||
+               std::ranges::any_of(further_lock_files(path_), [&](const auto& file) {
+                   return has_ranks(OpenFile(file, O_RDONLY));
+               });
+    } catch (const std::runtime_error&) {
+        return true;
+    }
+}
+
+void ArchiveLock::raise_alarm() const {
+    struct flock lock = byte_lock(F_RDLCK, alarm_byte);
+    fcntl(first_file_->descriptor(), F_OFD_SETLK, &lock);
+}
+
+bool ArchiveLock::alarm_raised() const {
+    return locked_by_another(*first_file_, alarm_byte).value_or(false);
 }
 
 void ArchiveLock::make_room_for(int ranks) const {

@@ -26,6 +26,14 @@ class ArchiveLock {
     bool effective() const { return effective_; }
     /// Takes it again, after the file system has lost it.
     void renew() const;
+    /// Says that this rank writes no more.
+    void release() const;
+    /// After release(): whether any rank still has its lock.
+    bool held_by_others() const;
+    /// Tells all ranks, without MPI, that the run is about to be ended. It lasts as long as the
+    /// lock.
+    void raise_alarm() const;
+    bool alarm_raised() const;
     /// Rank 0 calls this before the others lock. The system walks through all locks of a file for
     /// each request, so every 256 ranks get a file of their own.
     void make_room_for(int ranks) const;
@@ -38,6 +46,8 @@ class ArchiveLock {
     std::filesystem::path path_;
     int rank_;
     std::unique_ptr<OpenFile> file_;
+    /// The file of the first ranks, which has the alarm.
+    std::unique_ptr<OpenFile> first_file_;
     bool effective_ = true;
 };
 

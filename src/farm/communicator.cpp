@@ -1,6 +1,9 @@
 #include "farm/communicator.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <atomic>
 #include <boost/mpi/collectives/all_reduce.hpp>
 #include <boost/mpi/collectives/broadcast.hpp>
 #include <boost/mpi/collectives/gather.hpp>
@@ -56,8 +59,8 @@ void serialize(Io& io, Order& order, unsigned /*version*/) {
 }
 
 template <class Io>
-void serialize(Io& io, Alarm& alarm, unsigned /*version*/) {
-    io & alarm.kind;
+void serialize(Io& io, Ping& ping, unsigned /*version*/) {
+    io & ping.is_answer;
 }
 
 template <class Io>
@@ -82,9 +85,45 @@ template <class Message>
 constexpr int tag_of = std::is_same_v<Message, Briefing>       ? 1
                        : std::is_same_v<Message, Report>       ? 2
                        : std::is_same_v<Message, Order>        ? 3
-                       : std::is_same_v<Message, Alarm>        ? 4
+                       : std::is_same_v<Message, Ping>         ? 4
                        : std::is_same_v<Message, RangeRequest> ? 5
                                                                : 6;
+
+/// Shows another thread that this one is inside MPI, and keeps it there if that has taken over.
+class CallScope {
+  public:
+    static constexpr std::uint64_t no_call = 0;
+
+    CallScope(std::atomic<std::uint64_t>& current, std::uint32_t serial, int peer)
+        : current_(current) {
+        current_ = packed({serial, peer});
+    }
+    CallScope(const CallScope&) = delete;
+    CallScope& operator=(const CallScope&) = delete;
+    ~CallScope() {
+        if (current_.exchange(no_call) == no_call) {
+            while (true) {
+                pause();
+            }
+        }
+    }
+
+    static std::uint64_t packed(Communicator::Call call) {
+        return std::uint64_t{call.serial} << 32 | (call.peer + 1U);
+    }
+    static Communicator::Call unpacked(std::uint64_t bits) {
+        return {static_cast<std::uint32_t>(bits >> 32), static_cast<int>(bits & 0xffffffff) - 1};
+    }
+
+  private:
+    std::atomic<std::uint64_t>& current_;
+};
+
+template <class Message>
+void discard_all(Communicator& world) {
+    while (world.receive<Message>()) {
+    }
+}
 
 }  // namespace
 
@@ -94,7 +133,10 @@ struct Communicator::Mpi {
     std::list<mpi::request> sending;
     /// How many of those were still under way when they were last tested.
     std::size_t still_sending = 0;
-    std::tuple<std::deque<Briefing>, std::deque<Report>, std::deque<Order>, std::deque<Alarm>,
+    std::int64_t sent_less_received = 0;
+    std::uint32_t calls = 0;
+    std::atomic<std::uint64_t> current_call = CallScope::no_call;
+    std::tuple<std::deque<Briefing>, std::deque<Report>, std::deque<Order>, std::deque<Ping>,
                std::deque<RangeRequest>, std::deque<RangeReply>>
         to_self;
 };
@@ -110,13 +152,24 @@ Communicator::Communicator() {
 }
 
 Communicator::~Communicator() {
-    // Over TCP, MPI reads a message from our copy only once it has a connection. So the copies have
-    // to live until each rank has had all that it waits for.
-    MPI_Request all_have_ended = MPI_REQUEST_NULL;
-    MPI_Ibarrier(mpi_->world, &all_have_ended);
-    int ended = 0;
-    while (MPI_Test(&all_have_ended, &ended, MPI_STATUS_IGNORE) == MPI_SUCCESS && ended == 0) {
-        rest();
+    // Every message has to be received, even one that came too late to matter: MPICH refuses to end
+    // otherwise, and over TCP, OpenMPI reads a message from our copy only once it has a connection.
+    for (std::int64_t under_way = 1; under_way != 0;) {
+        const std::int64_t surplus = mpi_->sent_less_received;
+        MPI_Request summing = MPI_REQUEST_NULL;
+        MPI_Iallreduce(&surplus, &under_way, 1, MPI_INT64_T, MPI_SUM, mpi_->world, &summing);
+        for (int summed = 0; summed == 0;) {
+            std::apply([&]<class... Messages>(
+                           std::deque<Messages>&...) { (discard_all<Messages>(*this), ...); },
+                       mpi_->to_self);
+            if (MPI_Test(&summing, &summed, MPI_STATUS_IGNORE) != MPI_SUCCESS) {
+                return;
+            }
+            rest();
+        }
+    }
+    for (mpi::request& request : mpi_->sending) {
+        request.wait();
     }
 }
 
@@ -134,8 +187,10 @@ void Communicator::send(int to, Message message) {
         std::get<std::deque<Message>>(mpi_->to_self).push_back(std::move(message));
         return;
     }
+    const CallScope call(mpi_->current_call, ++mpi_->calls, to);
     // The request owns a packed copy of the message, and has to live until that has gone.
     mpi_->sending.push_back(mpi_->world.isend(to, tag_of<Message>, message));
+    ++mpi_->sent_less_received;
     // Testing all of them each time would make a message to every rank take quadratic time.
     if (mpi_->sending.size() > 2 * mpi_->still_sending) {
         mpi_->sending.remove_if([](mpi::request& request) { return request.test().has_value(); });
@@ -155,7 +210,9 @@ std::optional<std::pair<int, Message>> Communicator::receive() {
     for (int probe = 0; probe < 2 && ranks() > 1; ++probe) {
         if (const auto status = mpi_->world.iprobe(mpi::any_source, tag_of<Message>)) {
             message.first = status->source();
+            const CallScope call(mpi_->current_call, ++mpi_->calls, message.first);
             mpi_->world.recv(message.first, tag_of<Message>, message.second);
+            --mpi_->sent_less_received;
             return message;
         }
     }
@@ -168,8 +225,8 @@ template void Communicator::send(int, Report);
 template std::optional<std::pair<int, Report>> Communicator::receive();
 template void Communicator::send(int, Order);
 template std::optional<std::pair<int, Order>> Communicator::receive();
-template void Communicator::send(int, Alarm);
-template std::optional<std::pair<int, Alarm>> Communicator::receive();
+template void Communicator::send(int, Ping);
+template std::optional<std::pair<int, Ping>> Communicator::receive();
 template void Communicator::send(int, RangeRequest);
 template std::optional<std::pair<int, RangeRequest>> Communicator::receive();
 template void Communicator::send(int, RangeReply);
@@ -205,7 +262,19 @@ std::string Communicator::first_text(std::string text) const {
     return text;
 }
 
+std::optional<Communicator::Call> Communicator::call_under_way() const {
+    const std::uint64_t call = mpi_->current_call;
+    return call != CallScope::no_call ? std::optional(CallScope::unpacked(call)) : std::nullopt;
+}
+
+bool Communicator::take_over(Call call) {
+    std::uint64_t expected = CallScope::packed(call);
+    return mpi_->current_call.compare_exchange_strong(expected, CallScope::no_call);
+}
+
 void Communicator::abort() const {
+    // In case even this hangs.
+    alarm(10);
     if (ranks() > 1) {
         mpi_->world.abort(1);
     }

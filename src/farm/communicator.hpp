@@ -38,6 +38,19 @@ class Communicator {
     /// The text of the lowest rank that has any.
     std::string first_text(std::string text) const;
 
+    /// A send or a receive that MPI has not returned from yet.
+    struct Call {
+        std::uint32_t serial = 0;
+        int peer = 0;
+
+        bool operator==(const Call&) const = default;
+    };
+    // For another thread.
+    std::optional<Call> call_under_way() const;
+    /// If that call is still under way, it will never return, and its thread's data are the
+    /// caller's.
+    bool take_over(Call call);
+
     /// Ends all ranks, when this one cannot go on and they might wait for it for ever.
     [[noreturn]] void abort() const;
 

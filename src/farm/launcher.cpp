@@ -71,6 +71,19 @@ pid_t parent_of(pid_t process) {
     return line.starts_with("PPid:") ? std::stoi(line.substr(5)) : 0;
 }
 
+/// Whether this runs under a batch script or `srun --pty bash`, of which there is one whatever the
+/// variables say. A batch script inherits them if it was submitted from a step.
+bool slurm_started_one_shell() {
+    const pid_t shell = count_in("SLURM_TASK_PID");
+    std::string title;
+    std::getline(std::ifstream(fmt::format("/proc/{}/cmdline", parent_of(shell))), title, '\0');
+    std::error_code unknown;
+    const std::string input =
+        std::filesystem::read_symlink(fmt::format("/proc/{}/fd/0", shell), unknown);
+    return title.find(".batch]") != std::string::npos ||
+           (is_set("SLURM_PTY_PORT") && input.starts_with("/dev/pts/"));
+}
+
 /// `bash -c` hands its own process to its last command, and names that in `_`.
 bool replaces_a_shell() {
     std::error_code unknown;
@@ -99,9 +112,8 @@ std::optional<Launch> current_launch() {
         }
         const bool from_a_shell =
             has_same_variable(getppid(), tasks) && has_same_variable(getppid(), task);
-        // With `srun --pty bash`, only the first task has a shell that takes commands.
-        if (from_a_shell && is_set("SLURM_PTY_PORT") && !is_set(open_mpi_variables.tasks) &&
-            !started_by_hydra()) {
+        if (from_a_shell && !is_set(open_mpi_variables.tasks) && !started_by_hydra() &&
+            slurm_started_one_shell()) {
             return std::nullopt;
         }
         return Launch{count_in(task), count_in(tasks), tasks, !from_a_shell && !replaces_a_shell()};
@@ -150,8 +162,6 @@ void configure_mpi() {
     // OpenMPI insists on one plug-in for it, but passes over one of negative priority.
     setenv("OMPI_MCA_sharedfp", "sm", 0);
     setenv("OMPI_MCA_sharedfp_sm_priority", "-1", 0);
-    // Or UCX takes SIGHUP as a request for debugging.
-    setenv("UCX_DEBUG_SIGNO", "0", 0);
     // Automatic, until the archive is known. By then MPI has threads, under which a variable may
     // change but none may be added.
     lock_algorithm_is_ours = !is_set(lock_algorithm_variable);

@@ -61,16 +61,9 @@ struct RangeReply {
     std::vector<std::uint32_t> checksums;
 };
 
-/// Between the watchdogs of any two ranks.
-struct Alarm {
-    enum class Kind {
-        ping,   ///< your lock has gone: are you alive?
-        pong,   ///< yes
-        save,   ///< all ranks are about to be ended
-        saved,  ///< the reply to that
-    };
-
-    Kind kind = Kind::ping;
+/// Between watchdogs: your lock has gone; are you alive?
+struct Ping {
+    bool is_answer = false;
 };
 
 }  // namespace annni

@@ -38,12 +38,11 @@ void follow(Communicator& world) {
 
 void run_campaign(const RunOptions& options) {
     const Clock::time_point start = Clock::now();
-    catch_stop_signals();
+    std::optional<StopSignalsGuard> guard(std::in_place);
     const std::optional<Launch> launch = current_launch();
     // MPI ends only when the process does: by then mpirun may no longer pass messages on.
     static Communicator world;
-    // Network libraries install handlers of their own while MPI starts.
-    catch_stop_signals();
+    guard.reset();
     require_joined(launch, world.ranks());
     if (world.rank() == 0) {
         lead(world, options, start);

@@ -13,21 +13,42 @@ constexpr Seconds look_every{2};
 constexpr int looks_before_giving_up = 8;
 constexpr Seconds time_for_saving{60};
 
+std::string death_of(int rank) {
+    return fmt::format("rank {} has died", rank);
+}
+
 }  // namespace
 
-Watchdog::Watchdog(Communicator& world, const std::filesystem::path& archive,
-                   const ArchiveLock& lock, std::function<void()> save)
+Watchdog::Watchdog(Communicator& world, std::filesystem::path archive, const ArchiveLock& lock,
+                   std::function<void()> save)
     : world_(world),
+      archive_(std::move(archive)),
       lock_(lock),
       save_(std::move(save)),
       next_((world.rank() + 1) % world.ranks()),
-      own_lock_(archive, world.rank()),
-      next_lock_(archive, next_),
-      next_lock_seen_(next_lock_.held()) {}
+      next_lock_(archive_, next_),
+      next_lock_seen_(next_lock_.held()),
+      locks_reach_all_(world.sum(next_lock_seen_ ? 0 : 1) == 0) {
+    if (world.ranks() > 1) {
+        thread_ = std::thread([this, end = ending_.get_future()] { watch_main_thread(end); });
+    }
+}
+
+Watchdog::~Watchdog() {
+    ending_.set_value();
+    if (thread_.joinable()) {
+        thread_.join();
+    }
+}
 
 void Watchdog::step() {
-    while (const auto message = world_.receive<Alarm>()) {
-        answer(message->first, message->second);
+    while (const auto message = world_.receive<Ping>()) {
+        if (message->second.is_answer) {
+            looks_since_asking_.reset();
+        } else {
+            lock_.renew();
+            world_.send(message->first, Ping{.is_answer = true});
+        }
     }
     if (world_.ranks() > 1 && Clock::now() - last_look_ >= look_every) {
         look();
@@ -35,80 +56,76 @@ void Watchdog::step() {
     }
 }
 
-void Watchdog::answer(int rank, Alarm alarm) {
-    switch (alarm.kind) {
-        case Alarm::Kind::ping:
-            lock_.renew();
-            try_to_send(rank, Alarm::Kind::pong);
-            break;
-        case Alarm::Kind::pong:
-            looks_since_asking_.reset();
-            break;
-        case Alarm::Kind::save:
-            save_();
-            try_to_send(rank, Alarm::Kind::saved);
-            // The sender ends all ranks, unless it dies first.
-            wait_for_saves(1, 2 * time_for_saving);
-            world_.abort();
-        case Alarm::Kind::saved:
-            break;
-    }
-}
-
 void Watchdog::look() {
-    if (next_lock_.held()) {
+    // Before the alarm is looked at, since a rank that has heeded it releases its lock.
+    const bool held = next_lock_.held();
+    if (lock_.alarm_raised()) {
+        save_and_await_end();
+    }
+    if (held) {
         next_lock_seen_ = true;
         looks_since_asking_.reset();
     } else if (std::exchange(next_lock_seen_, false)) {
         // First, because a message to a dead rank can make MPI end this one.
         save_();
-        if (own_lock_.held()) {
+        if (only_its_lock_is_gone(next_)) {
             looks_since_asking_ = 0;
         }
-        try_to_send(next_, Alarm::Kind::ping);
+        world_.send(next_, Ping{});
     } else if (looks_since_asking_ && ++*looks_since_asking_ >= looks_before_giving_up) {
-        give_up(fmt::format("rank {} has died", next_));
+        give_up(death_of(next_));
     }
 }
 
-void Watchdog::give_up(const std::string& cause) {
-    save_();
-    std::cerr << fmt::format("annni: {}; the same command continues from the checkpoints\n", cause);
-    int asked = 0;
-    for (int rank = 0; rank < world_.ranks(); ++rank) {
-        if (rank != world_.rank() && !(rank == next_ && looks_since_asking_)) {
-            asked += try_to_send(rank, Alarm::Kind::save) ? 1 : 0;
+bool Watchdog::only_its_lock_is_gone(int rank) const {
+    try {
+        return !LockProbe(archive_, rank).held() && LockProbe(archive_, world_.rank()).held();
+    } catch (const std::runtime_error&) {
+        // Without the lock files there is no telling.
+        return false;
+    }
+}
+
+void Watchdog::watch_main_thread(const std::future<void>& end) const {
+    std::optional<Communicator::Call> before;
+    int looks = 0;
+    while (end.wait_for(look_every) == std::future_status::timeout) {
+        const std::optional<Communicator::Call> call = world_.call_under_way();
+        looks = call && call == before ? looks + 1 : 0;
+        before = call;
+        if (!call || looks == 0) {
+            continue;
+        }
+        // MPI promises nothing for writes from this thread, but the run is lost otherwise, and the
+        // archive stays whole however they end.
+        if (lock_.alarm_raised() && world_.take_over(*call)) {
+            save_and_await_end();
+        }
+        if (looks >= looks_before_giving_up && locks_reach_all_ &&
+            only_its_lock_is_gone(call->peer) && world_.take_over(*call)) {
+            give_up(death_of(call->peer));
         }
     }
-    wait_for_saves(asked, time_for_saving);
+}
+
+void Watchdog::give_up(const std::string& cause) const {
+    lock_.raise_alarm();
+    save_();
+    std::cerr << fmt::format("annni: {}; the same command continues from the checkpoints\n", cause);
+    lock_.release();
+    const auto end = Clock::now() + time_for_saving;
+    while (lock_.held_by_others() && Clock::now() < end) {
+        std::this_thread::sleep_for(look_every / 10);
+    }
     world_.abort();
 }
 
-void Watchdog::wait_for_saves(int ranks, Seconds patience) {
-    for (const auto end = Clock::now() + patience; ranks > 0 && Clock::now() < end;) {
-        try {
-            if (const auto message = world_.receive<Alarm>()) {
-                const Alarm::Kind kind = message->second.kind;
-                ranks -= kind == Alarm::Kind::saved ? 1 : 0;
-                if (kind == Alarm::Kind::save) {
-                    try_to_send(message->first, Alarm::Kind::saved);
-                }
-                continue;
-            }
-        } catch (const std::exception&) {
-            // MPI may report the dead rank at every call. The others still need their time.
-        }
-        rest();
-    }
-}
-
-bool Watchdog::try_to_send(int rank, Alarm::Kind kind) {
-    try {
-        world_.send(rank, Alarm{kind});
-        return true;
-    } catch (const std::exception&) {
-        return false;
-    }
+void Watchdog::save_and_await_end() const {
+    save_();
+    lock_.release();
+    // The rank that raised the alarm ends all of them, unless it dies first.
+    std::this_thread::sleep_for(2 * time_for_saving);
+    world_.abort();
 }
 
 }  // namespace annni

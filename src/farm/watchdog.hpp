@@ -1,8 +1,10 @@
 #pragma once
 
 #include <functional>
+#include <future>
 #include <optional>
 #include <string>
+#include <thread>
 
 #include "annni/support/units.hpp"
 #include "archive/lock.hpp"
@@ -15,34 +17,40 @@ namespace annni {
 /// dead only if its lock has gone, it does not answer, and the watcher's own lock is still there.
 class Watchdog {
   public:
-    /// `save` writes this rank's checkpoints, and does not throw.
-    Watchdog(Communicator& world, const std::filesystem::path& archive, const ArchiveLock& lock,
+    /// Collective. `save` writes this rank's checkpoints, and does not throw.
+    Watchdog(Communicator& world, std::filesystem::path archive, const ArchiveLock& lock,
              std::function<void()> save);
+    Watchdog(const Watchdog&) = delete;
+    Watchdog& operator=(const Watchdog&) = delete;
+    ~Watchdog();
 
-    /// Answers the other ranks, and looks at the next if that is due.
+    /// Answers the other ranks, and looks at the locks if that is due.
     void step();
-    /// Saves, lets all ranks that can be reached do so, and ends them.
-    [[noreturn]] void give_up(const std::string& cause);
+    /// Saves, lets all other ranks do so, and ends them. It needs no message to get through.
+    [[noreturn]] void give_up(const std::string& cause) const;
 
   private:
-    void answer(int rank, Alarm alarm);
     void look();
-    /// Returns once so many ranks have said that they have saved, or when time is up.
-    void wait_for_saves(int ranks, Seconds patience);
-    bool try_to_send(int rank, Alarm::Kind kind);
+    [[noreturn]] void save_and_await_end() const;
+    /// On a thread of its own, since MPICH may never return from a send to a dead rank.
+    void watch_main_thread(const std::future<void>& end) const;
+    bool only_its_lock_is_gone(int rank) const;
 
     Communicator& world_;
+    std::filesystem::path archive_;
     const ArchiveLock& lock_;
     std::function<void()> save_;
     int next_;
-    LockProbe own_lock_;
     LockProbe next_lock_;
+    bool next_lock_seen_;
+    /// False where machines keep their locks to themselves.
+    bool locks_reach_all_;
 
     Clock::time_point last_look_ = Clock::now();
-    /// A lock that never shows, as on another machine that keeps its locks to itself, says nothing.
-    bool next_lock_seen_;
     /// While the next rank has not answered.
     std::optional<int> looks_since_asking_;
+    std::promise<void> ending_;
+    std::thread thread_;
 };
 
 }  // namespace annni

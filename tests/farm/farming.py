@@ -25,7 +25,7 @@ IDENTITY = ["algorithm", "kappa", "temperature", "alpha", "lx", "ly", "lz", "sta
 # Or mpirun waits two seconds after any status but 0, even for ranks that have ended.
 PROMPT_MPIRUN = {"OMPI_MCA_odls_base_sigkill_timeout": "0"}
 OVER_TCP = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo",
-            "MPIR_CVAR_NOLOCAL": "1", "UCX_TLS": "self,tcp"}
+            "MPIR_CVAR_NOLOCAL": "1", "MPIR_CVAR_CH4_NETMOD": "ofi"}
 
 SMALL = dict(algorithm="metropolis", kappa=0.1, temperature=2.2, L=8, seed=[1, 2],
              equilibration=20, sampling=200)

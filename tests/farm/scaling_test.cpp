@@ -1,5 +1,3 @@
-#include <sys/stat.h>
-
 #include <cstdlib>
 #include <fstream>
 #include <map>
@@ -69,32 +67,35 @@ TEST_CASE("a large run keeps more time for saving") {
     CHECK(margin_for_saving(Seconds(10), 1) == Seconds(5));
 }
 
-TEST_CASE("no lock file has the locks of more than 256 ranks, and each lock is seen") {
+TEST_CASE("every 256 ranks have a lock file, and each lock and an alarm are seen by all") {
     const ScratchFolder folder;
     const std::filesystem::path archive = folder.path / "a.h5";
     {
         const ArchiveLock master(archive);
         master.make_room_for(600);
         std::map<int, ArchiveLock> workers;
-        for (int rank = 1; rank < 600; ++rank) {
+        for (int rank = 1; rank < 600; rank += 3) {
             workers.try_emplace(rank, archive, rank);
         }
-        workers.erase(513);
+        workers.erase(514);
         for (int rank = 0; rank < 600; ++rank) {
-            CHECK(LockProbe(archive, rank).held() == (rank != 513));
+            CHECK(LockProbe(archive, rank).held() == (rank == 0 || workers.contains(rank)));
         }
-        std::vector<int> locks;
-        for (const char* const name : {"a.h5.lock", "a.h5.lock.1", "a.h5.lock.2"}) {
-            struct stat file {};
-            REQUIRE(stat((folder.path / name).c_str(), &file) == 0);
-            int& count = locks.emplace_back(0);
-            for (const auto& open : std::filesystem::directory_iterator("/proc/self/fd")) {
-                struct stat opened {};
-                count += stat(open.path().c_str(), &opened) == 0 && opened.st_ino == file.st_ino &&
-                         opened.st_dev == file.st_dev;
-            }
+        // Rank 256 is no longer in the first file.
+        std::filesystem::rename(folder.path / "a.h5.lock.1", folder.path / "aside");
+        std::filesystem::create_hard_link(folder.path / "a.h5.lock", folder.path / "a.h5.lock.1");
+        CHECK_FALSE(LockProbe(archive, 256).held());
+        std::filesystem::rename(folder.path / "aside", folder.path / "a.h5.lock.1");
+
+        CHECK_FALSE(workers.at(1).alarm_raised());
+        workers.at(598).raise_alarm();
+        CHECK((master.alarm_raised() && workers.at(256).alarm_raised()));
+        master.release();
+        for (const auto& [rank, lock] : workers) {
+            CHECK(master.held_by_others());
+            lock.release();
         }
-        CHECK(locks == std::vector{256, 256, 87});
+        CHECK_FALSE(master.held_by_others());
     }
     CHECK(std::filesystem::is_empty(folder.path));
 }

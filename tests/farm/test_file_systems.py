@@ -13,7 +13,7 @@ import pytest
 
 from farming import (ENDLESS, archive_of, checkpoints, finished_archive, flip_bit, leftovers,
                      live_run, preloaded, records, results, run, seeds, write_input)
-from programs import command, environment
+from programs import HYDRA, command, environment
 
 pytestmark = pytest.mark.slow
 
@@ -70,13 +70,15 @@ def test_damage_is_found_in_the_share_of_any_rank(tmp_path):
     assert results(archive) == intact
 
 
-def test_a_fault_in_the_shared_copy_loses_nothing(tmp_path):
+@pytest.mark.parametrize("quirk, status, cause", [
+    ("QUIRK_SYNC_FAILS", 1, "Input/output error"),
+    ("QUIRK_SYNC_SIGNALS", 75, "stopped by SIGUSR1 before any job began")])
+def test_a_fault_or_a_stop_in_the_shared_copy_loses_nothing(quirk, status, cause, tmp_path):
     source = tmp_path / "scan.yaml"
     archive = finished_archive(source, **dict(LONG_SERIES, sampling=50_000))
     before = archive.read_bytes()
-    log = run(write_input(source, L=6), ranks=3, env=preloaded(QUIRK_SYNC_FAILS=".h5.partial"),
-              status=1)
-    assert "Input/output error" in log
+    assert cause in run(write_input(source, L=6), ranks=3, status=status,
+                        env=preloaded(**{quirk: ".h5.partial"}))
     assert archive.read_bytes() == before and leftovers(archive) == []
 
 
@@ -84,7 +86,10 @@ def test_a_local_archive_is_written_without_range_locks(tmp_path):
     source, trace = write_input(tmp_path / "scan.yaml"), tmp_path / "trace"
     run(source, ranks=2, env=preloaded(QUIRK_TRACE=trace))
     assert not traced(trace, "lock", archive_of(source))
-    assert traced(trace, "write", f"{archive_of(source)}.partial")
+    if not HYDRA:
+        run(write_input(source, seed=3), ranks=2,
+            env=preloaded(QUIRK_TRACE=trace, OMPI_MCA_fs_ufs_lock_algorithm=3))
+        assert traced(trace, "lock", archive_of(source)), "the user's own setting counts"
 
 
 def test_a_file_system_that_cannot_allocate_is_not_written_block_by_block(tmp_path):
@@ -111,8 +116,8 @@ def test_lost_locks_do_not_end_a_healthy_run(lost, tmp_path):
     with live_run(source, ranks=3, env=quirks) as live:
         live.wait_for(lambda: "left\n" in live.log, "the ranks had seen each other's locks")
         marker.touch()
-        # A rank gives up after eight looks without an answer.
-        live.wait_for(lambda: max([0, *traced(trace, "lost", f"{archive}.lock").values()]) > 10,
+        # A rank gives up after eight looks without an answer. The first takes three queries.
+        live.wait_for(lambda: max([0, *traced(trace, "lost", f"{archive}.lock").values()]) > 12,
                       "they had missed them many times", pause=0.2)
         os.kill(live.rank_ids()[0], signal.SIGUSR1)
         assert live.status() == 75 and "has died" not in live.log

@@ -78,7 +78,7 @@ def test_a_colon_in_the_path_is_no_file_system_to_romio(ranks, tmp_path):
 def with_ucx(request):
     if not (library := ctypes.util.find_library("ucs")):
         pytest.skip("UCX is not installed")
-    variables = {"UCX_DEBUG_SIGNO": "SIGHUP", "UCX_TLS": "self", "UCX_NET_DEVICES": "lo"}
+    variables = {"UCX_TLS": "self", "UCX_NET_DEVICES": "lo"}
     if request.param == "before main":
         return {**preloaded(), **variables, "LD_PRELOAD": library}
     return {**variables, "OMPI_MCA_pml": "ob1,ucx"}

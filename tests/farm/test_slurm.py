@@ -133,9 +133,11 @@ def test_tasks_that_mpi_did_not_join_write_nothing(cluster, tmp_path):
 
 @pytest.mark.parametrize("line, archives", [
     ("{run} one.h5", ["one.h5"]),
+    ("srun sh -c '[ $SLURM_PROCID = 1 ] || sbatch --wait -N1 -n1 --wrap=\"{run} one.h5\"'",
+     ["one.h5"]),
     ("srun --mpi=none -N1 -n1 {run} one.h5", ["one.h5"]),
     ("ANNNI_ALONE=1 srun --mpi=none sh -c '{run} $SLURM_PROCID.h5'", ["0.h5", "1.h5"]),
-], ids=["in the script", "one task", "a campaign a task"])
+], ids=["in the script", "submitted from a step", "one task", "a campaign a task"])
 def test_one_process_may_run_alone_in_a_job_of_many_tasks(line, archives, cluster, tmp_path):
     line = line.format(run=f"{ANNNI} run {write_input(tmp_path / 'scan.yaml')} --archive")
     job = cluster.submit(tmp_path, "-N2", "-n2", f"--wrap={line}")

@@ -4,6 +4,7 @@
 //   QUIRK_TRACE=FILE         appends a line "pid call bytes path" for some calls
 //   QUIRK_SYNC_FAILS=TEXT    the first sync of a file whose path ends in TEXT fails
 //   QUIRK_SYNC_HANGS=TEXT    such a sync never returns
+//   QUIRK_SYNC_SIGNALS=TEXT  SIGUSR1 arrives during such a sync
 //   QUIRK_LOCKS_LOST=FILE    while FILE exists, the lock of rank QUIRK_LOST_RANK (or any) is not
 //   seen QUIRK_LUSTRE=1           "lustre.lov" is an attribute, which only a file from mknod() can
 //   be given
@@ -14,6 +15,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
 #include <cstdarg>
 #include <cstdlib>
 #include <filesystem>
@@ -68,6 +70,9 @@ extern "C" {
 int fdatasync(int descriptor) {
     while (names("QUIRK_SYNC_HANGS", descriptor)) {
         sleep(1);
+    }
+    if (names("QUIRK_SYNC_SIGNALS", descriptor)) {
+        std::raise(SIGUSR1);
     }
     static bool failed = false;
     if (names("QUIRK_SYNC_FAILS", descriptor) && !std::exchange(failed, true)) {
