@@ -25,13 +25,15 @@ class NoteKeeper {
     struct Source {
         std::int64_t file;
         const NewPaths& new_paths;
+        /// Where each of its objects has gone so far.
+        NewPaths copies;
     };
 
-    /// Adds the attributes and members of an object to one that the target has.
-    void merge(const Turn& turn, const Source& source, const std::string& from,
-               const std::string& to, int depth) const;
+    /// Adds the members of an object to one that the target has.
+    void merge(const Turn& turn, Source& source, const std::string& from, const std::string& to,
+               int depth) const;
     /// False if something else has that path.
-    bool try_to_place(const Turn& turn, const Source& source, const std::string& from,
+    bool try_to_place(const Turn& turn, Source& source, const std::string& from,
                       const std::string& to, int depth) const;
 
     const File& target_;

@@ -9,6 +9,9 @@ import pytest
 from farming import archive_of, finished_archive, open_archive, results, run, write_input
 from programs import annni
 
+# So many that HDF5 stores them in another way.
+MANY = {f"key {number}": "x" * number for number in range(30)}
+
 
 def annotate(path):
     with open_archive(path, "r+") as archive:
@@ -28,6 +31,13 @@ def annotate(path):
         archive["latest"] = h5py.SoftLink("/fits/binder/T")
         archive["dangling"] = h5py.SoftLink("/nowhere")
         archive["elsewhere"] = h5py.ExternalLink("other.h5", "/data")
+        archive.create_dataset("packed", data=np.arange(99), compression="lzf")
+        archive.create_group("many", track_order=True).attrs.update(MANY)
+        archive["fits"].attrs.update(MANY)
+        archive.attrs["see"] = archive["origins/0"].ref
+        archive["fits/binder/T"].make_scale("T")
+        archive["fits/U"] = np.zeros(50)
+        archive["fits/U"].dims[0].attach_scale(archive["fits/binder/T"])
         archive["pair"] = np.dtype("i2,i2")
         archive.attrs.create("typed", (1, 2), dtype=archive["pair"])
 
@@ -46,6 +56,10 @@ def assert_annotated(path, origin=0):
         assert archive[f"origins/{origin}/log"][()] == b"went well"
         assert list(archive["latest"]) == list(range(50)) and "binder" in archive["fits/loop"]
         assert archive["fits/binder/T"].attrs["source"] == "by eye"
+        assert list(archive["packed"]) == list(range(99))
+        assert dict(archive["many"].attrs) == dict(archive["fits"].attrs) == MANY
+        assert archive[archive.attrs["see"]].name == f"/origins/{origin}"
+        assert archive["fits/U"].dims[0]["T"] == archive["fits/binder/T"]
         assert archive.get("dangling", getlink=True).path == "/nowhere"
         assert archive.get("elsewhere", getlink=True).filename == "other.h5"
 

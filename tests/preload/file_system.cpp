@@ -102,12 +102,14 @@ int fcntl(int descriptor, int command, ...) {
     auto* const lock = static_cast<struct flock*>(argument);
     if (command == F_SETLK || command == F_SETLKW) {
         trace("lock", descriptor, lock->l_len);
-    } else if (command == F_OFD_GETLK && is_lost(*lock)) {
+    }
+    const bool hidden = command == F_OFD_GETLK && is_lost(*lock);
+    const int result = original<int(int, int, ...)>("fcntl")(descriptor, command, argument);
+    if (hidden && lock->l_type != F_UNLCK) {
         trace("lost", descriptor, 1);
         lock->l_type = F_UNLCK;
-        return 0;
     }
-    return original<int(int, int, ...)>("fcntl")(descriptor, command, argument);
+    return result;
 }
 
 int mknod(const char* path, mode_t mode, dev_t device) noexcept {
