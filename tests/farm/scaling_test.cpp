@@ -103,7 +103,9 @@ TEST_CASE("every 256 ranks have a lock file, and each lock and an alarm are seen
 TEST_CASE("a rank with a further lock file keeps a second run out after its master has died") {
     const ScratchFolder folder;
     const std::filesystem::path archive = folder.path / "a.h5";
-    const std::ofstream left_by_the_master(folder.path / "a.h5.lock.1");
+    for (const char* const left_by_the_master : {"a.h5.lock", "a.h5.lock.1"}) {
+        std::ofstream(folder.path / left_by_the_master).close();
+    }
     const ArchiveLock survivor(archive, 300);
     CHECK_THROWS_AS(ArchiveLock(archive), std::runtime_error);
 }
