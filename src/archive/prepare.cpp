@@ -78,8 +78,8 @@ std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, con
     for (const std::span<Entry> unit : units_of(entries)) {
         interruption();
         const Entry& first = unit.front();
-        if (std::ranges::any_of(unit,
-                                [&](Entry& entry) { return suspects[&entry - entries.data()]; })) {
+        if (const auto flags = suspects.begin() + (&first - entries.data());
+            std::count(flags, flags + std::ssize(unit), true) > 0) {
             rebuild |= forget_if_damaged(unit, notify, interruption);
         }
         if (first.record.serial > 0 && !all_finished(unit)) {
