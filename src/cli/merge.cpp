@@ -2,10 +2,13 @@
 
 #include <iostream>
 #include <memory>
+#include <thread>
 
 #include "annni/archive/collection.hpp"
 #include "annni/support/text.hpp"
+#include "archive/lock.hpp"
 #include "cli/commands.hpp"
+#include "farm/launcher.hpp"
 
 namespace annni::cli {
 namespace {
@@ -15,9 +18,26 @@ struct MergeOptions {
     std::string out;
 };
 
+/// mpirun ends all tasks when one fails, so one that has lost the race for the file fails last.
+void wait_for_other_task(const std::string& archive) {
+    if (current_launch().value_or(Launch{}).tasks == 1 || !live_run(archive) ||
+        std::filesystem::exists(archive)) {
+        return;
+    }
+    std::cerr << fmt::format("annni: waiting for the task that is writing {}\n", archive);
+    while (live_run(archive)) {
+        std::this_thread::sleep_for(std::chrono::seconds(1));
+    }
+}
+
 void merge_archives(const MergeOptions& options) {
     const Collection collection({options.archives.begin(), options.archives.end()});
-    collection.write(options.out, Compression::none);
+    try {
+        collection.write(options.out, Compression::none);
+    } catch (const std::runtime_error&) {
+        wait_for_other_task(options.out);
+        throw;
+    }
     collection.copy_checkpoints(options.out);
 
     const std::size_t jobs = collection.jobs().size();

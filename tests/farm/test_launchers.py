@@ -1,6 +1,7 @@
 """Commands under mpirun, and under a launcher that does not suit the MPI in use."""
 
 import ctypes.util
+import fcntl
 import os
 import signal
 import subprocess
@@ -9,7 +10,7 @@ import pytest
 
 from farming import (ENDLESS, PROMPT_MPIRUN, archive_of, finished_archive, leftovers, live_run,
                      preloaded, records, results, run, write_input)
-from programs import ANNNI, HYDRA, annni, environment, launcher
+from programs import ANNNI, HYDRA, annni, command, environment, launcher
 
 # What the launcher of the other MPI tells its second task.
 FOREIGN = ({"OMPI_COMM_WORLD_SIZE": "3", "OMPI_COMM_WORLD_RANK": "1"} if HYDRA else
@@ -64,6 +65,18 @@ def test_exports_that_race_for_a_folder_leave_one_whole_dataset(tmp_path):
     result = script_on_three_tasks('"$0" export scan.h5 --out dataset', tmp_path)
     assert result.returncode != 0 and "a dataset is never overwritten" in result.stderr
     assert_whole(tmp_path / "dataset")
+
+
+def test_a_merge_that_loses_a_race_lets_the_winner_finish(tmp_path):
+    archive = finished_archive(tmp_path / "scan.yaml")
+    merge = command("merge", archive, "--out", tmp_path / "all.h5")
+    with open(tmp_path / "all.h5.lock", "w") as winner:
+        fcntl.lockf(winner, fcntl.LOCK_EX, 1)
+        loser = subprocess.Popen([*launcher(2), "sh", "-c", '"$@"; exit', "sh", *merge], text=True,
+                                 env=environment(**PROMPT_MPIRUN), stderr=subprocess.PIPE,
+                                 stdin=subprocess.DEVNULL)
+        assert "waiting for the task that is writing" in loser.stderr.readline()
+    assert "in use by another run" in loser.communicate()[1] and loser.returncode != 0
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
