@@ -53,7 +53,8 @@ TEST_CASE_METHOD(MadeUp, "choices of auto that alternate with the size give one 
     const TableRow row = first_row("scaling");
     CHECK(read("scaling").size() == 2);
     CHECK(row.at("chosen") == "metropolis+triple+worm");
-    CHECK_THAT(row.at("flags"), Catch::Contains("mixed-updates") && !Catch::Contains("few-sizes"));
+    CHECK_THAT(row.at("flags"),
+               ContainsSubstring("mixed-updates") && !ContainsSubstring("few-sizes"));
     CHECK(std::abs(row.number("z") - 1) < 3 * row.number("z_err"));
 }
 

@@ -1,14 +1,11 @@
 #include <fmt/format.h>
 
-#include <catch2/catch.hpp>
-
 #include "annni/analysis/series_file.hpp"
 #include "annni/support/text.hpp"
+#include "catch.hpp"
 
 namespace annni::testing {
 namespace {
-
-using Catch::Contains;
 
 /// Uneven, and exact in three decimals.
 double sample_at(int step) {
@@ -45,7 +42,7 @@ void check_series(const FileSeries& series, const std::vector<double>& values,
     CAPTURE(series.warnings);
     REQUIRE(series.warnings.size() == warnings.size());
     for (std::size_t i = 0; i < warnings.size(); ++i) {
-        CHECK_THAT(series.warnings[i], Catch::StartsWith(warnings[i]));
+        CHECK_THAT(series.warnings[i], StartsWith(warnings[i]));
     }
 }
 
@@ -63,9 +60,9 @@ TEST_CASE("Fortran's exponents are numbers, and an unreadable column is never pa
     const std::string text = replace_all(rows_from(0, 60, "{0} {1:.6E} {2}\n"), "E", "D");
     check_series(series_of(text, {"2"}), samples_from(0, 60), {});
     CHECK(parse_series("1.d0\n0.25-100\n-3.5d+1\n", "f") == std::vector{1.0, 0.25e-100, -35.0});
-    CHECK_THROWS_WITH(series_of(text), Contains("several columns"));
+    CHECK_THROWS_WITH(series_of(text), ContainsSubstring("several columns"));
     CHECK_THROWS_WITH(series_of(rows_from(0, 60, "{0} {1:.3f}eV {2}\n")),
-                      Contains("several columns"));
+                      ContainsSubstring("several columns"));
 }
 
 TEST_CASE("a last line that was cut is left out wherever the cut falls, and a whole one is kept") {
@@ -101,7 +98,7 @@ TEST_CASE("steps that are missing or shared are reported, and their rows kept") 
                  {"f:31: step 200 does not follow"});
     const FileSeries two = series_of(rows_from(0, 60, "{0} {1}\n{0} -799.9\n"));
     CHECK(two.values.size() == 120);
-    CHECK_THAT(two.warnings.at(0), Contains("f:2: step 0 comes again with another value"));
+    CHECK_THAT(two.warnings.at(0), ContainsSubstring("f:2: step 0 comes again with another value"));
 }
 
 TEST_CASE("wild values are left out at the ends, and reported in the middle") {
@@ -131,13 +128,13 @@ TEST_CASE("columns have the names that their program gave them") {
         const std::string text = header + rows_from(0, 60, three_columns);
         const FileSeries series = series_of(text, {"phi"});
         check_series(series, samples_from(0, 60), {});
-        CHECK_THAT(series.origin, Catch::StartsWith("f: column 2 (\"phi\"), lines "));
-        CHECK_THROWS_WITH(series_of(text), Contains(" phi, "));
+        CHECK_THAT(series.origin, StartsWith("f: column 2 (\"phi\"), lines "));
+        CHECK_THROWS_WITH(series_of(text), ContainsSubstring(" phi, "));
     }
     CHECK(series_of("@ title \"RMSD\"\n@TYPE xy\n" + rows_from(0, 60)).origin ==
           "f: column 2, lines 3 to 62");
     CHECK_THROWS_WITH(series_of("# T = 2\n" + rows_from(0, 60, three_columns)),
-                      Contains("use a number from 1 to 3"));
+                      ContainsSubstring("use a number from 1 to 3"));
 }
 
 TEST_CASE("a table is found inside a log, however long either is") {
@@ -160,17 +157,17 @@ TEST_CASE("of several runs in a log the longest is taken, or the one that is ask
     check_series(series_of(log, {"PotEng", "1"}), samples_from(0, 21), {});
     check_series(series_of(log, {"PotEng", "all"}), samples_from(0, 90), {});
     check_series(series_of(log, {"Volume"}), samples_from(89, 300), {});
-    CHECK_THROWS_WITH(series_of(log, {"PotEng", "3"}), Contains("from 1 to 2, or all"));
+    CHECK_THROWS_WITH(series_of(log, {"PotEng", "3"}), ContainsSubstring("from 1 to 2, or all"));
 }
 
 TEST_CASE("a message between two rows is left out, but not one that stands in place of a row") {
     const std::string start =
         "Step E\n" + rows_from(0, 40) + "WARNING: Bond too long (bond.cpp:9)\n";
     check_series(series_of(start + rows_from(40, 90)), samples_from(0, 90), {"f:42: words stand"});
-    CHECK_THROWS_WITH(series_of(start + rows_from(41, 90)), Contains("f:42: \"WARNING"));
+    CHECK_THROWS_WITH(series_of(start + rows_from(41, 90)), ContainsSubstring("f:42: \"WARNING"));
     CHECK_THROWS_WITH(
         series_of("e\n" + rows_from(0, 40, "{1}\n") + "lost\n" + rows_from(41, 90, "{1}\n")),
-        Contains("f:42: \"lost\""));
+        ContainsSubstring("f:42: \"lost\""));
 }
 
 }  // namespace

@@ -128,7 +128,7 @@ TEST_CASE("a value that may have been meant otherwise gets a warning with its li
         INFO(lines);
         const std::vector<std::string> warnings = campaign_of(model + lines).warnings;
         REQUIRE(warnings.size() == 1);
-        CHECK_THAT(warnings[0], Catch::StartsWith("scan.yaml:3: ") && Catch::Contains(words));
+        CHECK_THAT(warnings[0], StartsWith("scan.yaml:3: ") && ContainsSubstring(words));
     }
     for (const char* lines :
          {"shape: 64", "shape: [8x8, 64]", "L: [8, 16, 32]", "L: 8\nmeasure_every: 0.125 tau",

@@ -111,7 +111,7 @@ TEST_CASE("JCS connection equals the correlation for any kappa, and PH connectio
     CAPTURE(model.kappa, model.temperature);
     const auto [correlation, jcs, ph] = solve_chain(model, some_distances);
     // All that is left is the rounding to double.
-    CHECK_THAT(jcs.values, Approx(correlation.values).epsilon(1e-14));
+    CHECK_THAT(jcs.values, Catch::Matchers::Approx(correlation.values).epsilon(1e-14));
     CHECK(jcs.length == Approx(correlation.length).epsilon(1e-14));
     CHECK(jcs.sum == Approx(correlation.sum).epsilon(1e-14));
     CHECK((ph.values[2] > correlation.values[2]) == (model.kappa > 0));
