@@ -1,8 +1,12 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.25...4.0)
 # FindHDF5 needs C.
 project(annni VERSION 1.0.0 DESCRIPTION "Monte Carlo studies of the ANNNI model" LANGUAGES C CXX)
 
-option(ANNNI_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+set(tests OFF)
+if(PROJECT_IS_TOP_LEVEL)
+    set(tests AUTO)
+endif()
+set(ANNNI_TESTS ${tests} CACHE STRING "Build the tests: ON, OFF, or AUTO for where Catch2 is found")
 option(ANNNI_BENCHMARKS "Build the benchmarks" OFF)
 option(ANNNI_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -12,6 +16,7 @@ endif()
 option(CMAKE_UNITY_BUILD "Compile each module as one unit, which is three times faster" ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)  # there are none, and scanning rules out unity builds
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 

@@ -5,7 +5,6 @@ set_target_properties(annni PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS annni)
 
 set(python_dir lib/python3/dist-packages)  # where Debian's Python looks, under the prefix /usr
-find_program(ANNNI_PYTHON python3 HINTS /usr/bin)
 set(interpreter "/usr/bin/env python3")
 if(ANNNI_PYTHON)
     set(interpreter ${ANNNI_PYTHON})
@@ -15,6 +14,14 @@ file(RELATIVE_PATH python_from_bin ${CMAKE_INSTALL_FULL_BINDIR}
 configure_file(cmake/annni-report.in install/annni-report @ONLY)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/install/annni-report TYPE BIN)
 install(DIRECTORY tools/annni DESTINATION ${python_dir} PATTERN __pycache__ EXCLUDE)
+
+# The one in the build folder runs straight from the checkout.
+set(report ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/annni-report)
+set(python_from_bin ${PROJECT_SOURCE_DIR}/tools)
+file(REMOVE ${report})  # a link, if an earlier version has configured this folder
+configure_file(cmake/annni-report.in ${report} @ONLY
+               FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
+                                WORLD_READ WORLD_EXECUTE)
 
 # The library: the modules that need neither MPI nor HDF5.
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/annni)

@@ -12,6 +12,13 @@ function(annni_sources target folder)
     set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
     # The kernels keep vectors in structs, which those of unknown length do not allow.
     set(skipped "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+    # Later versions of Highway add targets whose instructions the kernels do not use.
+    foreach(added "1.1;AVX3_ZEN4" "1.1;AVX3_SPR" "1.2;NEON_BF16" "1.3;AVX10_2")
+        list(POP_FRONT added version)
+        if(hwy_VERSION VERSION_GREATER_EQUAL version)
+            string(APPEND skipped "|HWY_${added}")
+        endif()
+    endforeach()
     # Instrumented kernels are slow to compile. AVX2 and the scalar target cover all of their source.
     string(APPEND skipped "$<$<CONFIG:Sanitize>:|HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL>")
     target_compile_definitions(${target} PRIVATE "HWY_DISABLED_TARGETS=(${skipped})")
@@ -27,7 +34,7 @@ function(annni_module name)
         $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
     # Whoever links the installed library has no need of those that are only headers.
-    list(TRANSFORM ARGN REPLACE "^(Boost::headers|Eigen3::Eigen|Spectra::Spectra)$"
+    list(TRANSFORM ARGN REPLACE "^(.*::headers|(Eigen3|Random123|Spectra)::.*)$"
          "$<BUILD_INTERFACE:\\1>")
     target_link_libraries(annni_${name} ${ARGN} PRIVATE fmt::fmt)
     set_property(GLOBAL APPEND PROPERTY ANNNI_MODULES ${name})

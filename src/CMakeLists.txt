@@ -1,12 +1,10 @@
 # A module uses only those above it.
-annni_module(support PRIVATE hwy::hwy)
-target_include_directories(annni_support SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
+annni_module(support PRIVATE hwy::hwy Iconv::Iconv xxHash::headers)
 annni_version_source(annni_support)
 
 annni_module(model PUBLIC annni::support PRIVATE hwy::hwy OpenMP::OpenMP_CXX Eigen3::Eigen)
 
-annni_module(random PUBLIC annni::support PRIVATE hwy::hwy)
-target_include_directories(annni_random SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+annni_module(random PUBLIC annni::support PRIVATE hwy::hwy Random123::Random123)
 
 annni_module(statistics PUBLIC annni::support
              PRIVATE Boost::headers Eigen3::Eigen hwy::hwy OpenMP::OpenMP_CXX)
@@ -47,8 +45,3 @@ annni_sources(annni ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 target_link_libraries(annni PRIVATE annni::farm annni::dataset annni::exact CLI11::CLI11 fmt::fmt)
 # Nothing here is hot, and CLI11 is slow to optimise.
 target_compile_options(annni PRIVATE $<$<CONFIG:Release>:-O1>)
-
-# The report runs straight from the checkout.
-file(MAKE_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/tools/annni-report
-     ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/annni-report SYMBOLIC)

@@ -1,4 +1,13 @@
-find_package(Catch2 2.13 REQUIRED)
+# No version is asked for, because Catch2 3 does not answer to 2. catch.hpp bridges the two.
+find_package(Catch2 CONFIG QUIET)
+if(NOT TARGET Catch2::Catch2WithMain OR NOT ANNNI_PYTHON)
+    set(needs "The tests need Python, and Catch2 2.13 or 3 with its library Catch2WithMain")
+    if(NOT ANNNI_TESTS STREQUAL "AUTO")
+        message(FATAL_ERROR "${needs}. Run tools/setup --check, or set ANNNI_TESTS to OFF.")
+    endif()
+    message(STATUS "${needs}, so they are left out")
+    return()
+endif()
 include(Catch)
 
 # One program per module. Untagged tests get the label "quick"; [slow] and [long] get their own.
@@ -43,9 +52,7 @@ set_target_properties(linted_only PROPERTIES UNITY_BUILD OFF)
 target_compile_options(linted_only PRIVATE -UNDEBUG)
 target_link_libraries(linted_only PRIVATE annni::campaign annni::analysis)
 
-# The programs, tested from outside. Debian's Python packages serve /usr/bin/python3, which need not
-# be the first on the path.
-find_program(ANNNI_PYTHON python3 HINTS /usr/bin REQUIRED)
+# The programs, tested from outside.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 foreach(script IN LISTS scripts)
     file(READ ${script} text)

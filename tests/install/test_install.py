@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -84,8 +85,9 @@ def test_every_installed_header_compiles_with_only_the_install(prefix, tmp_path)
 @pytest.mark.slow
 def test_the_environment_module_gives_the_programs_and_the_python_package(prefix, tmp_path):
     script = ('. "$1" && module use "$2/share/modulefiles" && module load annni && '
-              'command -v annni && /usr/bin/python3 -c "import annni; print(annni.__file__)"')
-    assert run("bash", "-c", script, "bash", MODULE_COMMAND, prefix, cwd=tmp_path).split() == [
+              'command -v annni && "$3" -c "import annni; print(annni.__file__)"')
+    found = run("bash", "-c", script, "bash", MODULE_COMMAND, prefix, sys.executable, cwd=tmp_path)
+    assert found.split() == [
         str(prefix / "bin/annni"), str(prefix / "lib/python3/dist-packages/annni/__init__.py")]
 
 
