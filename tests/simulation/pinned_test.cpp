@@ -5,6 +5,7 @@
 #include <map>
 
 #include "annni/support/checksum.hpp"
+#include "annni/support/simd.hpp"
 #include "annni/updates/algorithms.hpp"
 #include "simulation/running.hpp"
 
@@ -85,6 +86,7 @@ std::multimap<std::string, std::string> pinned_hashes() {
 // Never edit a line of pinned.csv. Raise the update's revision, and add the lines that this prints.
 TEST_CASE("every update gives the bits that are pinned for its revision") {
     const auto hashes = pinned_hashes();
+    INFO("on the SIMD target " << current_simd_target());
     for (const std::string& update : algorithm_names()) {
         for (const PinnedCase& pinned : pinned_cases()) {
             if (update == "auto" || algorithm_problem(update, pinned.model, pinned.shape) ||
