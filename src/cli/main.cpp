@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <iostream>
 
@@ -25,8 +26,21 @@ void remember_hangup(int /*argc*/, char** /*argv*/, char** /*environment*/) {
 
 [[gnu::used, gnu::section(".preinit_array")]] auto* const before_libraries = remember_hangup;
 
+/// Prints footers as they are written. Later versions of CLI11 would wrap their example commands.
+class VerbatimFooters : public CLI::Formatter {
+    std::string make_footer(const CLI::App* /*app*/) const override { return ""; }
+
+    std::string make_help(const CLI::App* app, std::string name,
+                          CLI::AppFormatMode mode) const override {
+        std::string help = Formatter::make_help(app, std::move(name), mode);
+        help.erase(help.find_last_not_of('\n') + 1);
+        return help + "\n\n" + app->get_footer() + '\n';
+    }
+};
+
 ExitStatus dispatch(int argc, char** argv) {
     CLI::App app("Monte Carlo studies of the ANNNI model.", "annni");
+    app.formatter(std::make_shared<VerbatimFooters>());
     app.require_subcommand(1);
     app.footer(
         "Example:\n"
@@ -70,6 +84,9 @@ int main(int argc, char** argv) {
     // A write beyond the file-size limit then fails with a message, instead of killing the program.
     std::signal(SIGXFSZ, SIG_IGN);
     sigaction(SIGHUP, &inherited_hangup, nullptr);
+    // Whole lines only: Open MPI 5's launcher can join the start of one to the standard output.
+    std::setvbuf(stderr, nullptr, _IOLBF, BUFSIZ);
+    std::cerr << std::nounitbuf;
     try {
         return dispatch(argc, argv);
     } catch (const annni::Stopped& stop) {

@@ -11,8 +11,9 @@ from programs import ROOT, annni
 def commands_below(*command):
     """Asserts that the command's help has an example, and returns it with all its subcommands."""
     text = annni(*command, "--help").stdout
-    assert re.search(r"Examples?:\n.*annni ", text), command
-    listed = re.findall(r"^  (\w+) ", text.partition("Subcommands:")[2].split("\n\n")[0], re.M)
+    assert re.search(r"Examples?:\n  .*annni ", text), command
+    section = re.split("Subcommands:|SUBCOMMANDS:|$", text)[1]  # by the version of CLI11
+    listed = re.findall(r"^  (\w+) ", section.split("\n\n")[0], re.M)
     return [command, *(found for name in listed for found in commands_below(*command, name))]
 
 
@@ -20,7 +21,7 @@ def test_every_command_has_an_example():
     assert {("run",), ("exact", "strip")} <= set(commands_below())
 
 
-@pytest.mark.parametrize("name", ["bench", "check", "demo", "fuzz", "lint", "reproduce", "setup"])
+@pytest.mark.parametrize("name", "bench check demo fuzz lint platforms reproduce setup".split())
 def test_a_script_prints_its_opening_comment_as_help(name, tmp_path):
     script = ROOT / "tools" / name
     result = subprocess.run([script, "--help"], cwd=tmp_path, capture_output=True, text=True)
