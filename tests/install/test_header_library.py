@@ -46,7 +46,7 @@ def release(tmp_path):
 
 def configure(folder, *options, fails=False, **variables):
     environment = {name: value for name, value in os.environ.items() if name != "ANNNI_FETCH"}
-    result = subprocess.run(["cmake", "-G", "Ninja", "-S", folder, "-B", folder / "build", *options],
+    result = subprocess.run(["cmake", "-GNinja", "-S", folder, "-B", folder / "build", *options],
                             env={**environment, "no_proxy": "127.0.0.1", **variables},
                             capture_output=True, text=True)
     assert (result.returncode != 0) == fails, result.stderr

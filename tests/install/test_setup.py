@@ -103,7 +103,7 @@ def test_with_no_way_to_install_one_message_says_what_to_get(apt, system):
 
 @pytest.mark.parametrize("found", [False, True])
 def test_a_sites_libraries_come_before_conda(found, system):
-    system.add("cmake", f'echo ANNNI_PYTHON:FILEPATH=python3 >"$4/CMakeCache.txt"; exit {1 - found}')
+    system.add("cmake", f'echo ANNNI_PYTHON:PATH=python3 >"$4/CMakeCache.txt"; exit {1 - found}')
     for name, script in ("mpirun", ""), ("python3", ""), ("conda", CONDA):
         system.add(name, script)
     system.run("setup")
