@@ -48,6 +48,7 @@ Agreement::Agreement(const Chains& chains) : profile_(parts) {
             profile_[part] += sum;
             means[part] = sum / length;
         }
+        beginning_ += length * (chains.values[begin] - chains.values[0]);
         chains_.push_back({index, 1.0 * length * parts, mean_of(means)});
         squares += length * central_products(means, 0);
         neighbours += length * central_products(means, 1);
@@ -64,6 +65,11 @@ bool Agreement::drifts() const {
     const double shift = profile_.front() - mean_of(late);
     const double variance = central_products(late, 0) / (late_parts - 1) * (1 + 1.0 / late_parts);
     return variance_ratio_chance(shift * shift / variance, 1, late_parts - 1) < 1e-4;
+}
+
+bool Agreement::drifts_from_the_start() const {
+    const double late = mean_of(std::span(profile_).last(late_parts));
+    return (beginning_ - late) / (profile_.front() - late) > 0.99;
 }
 
 bool Agreement::differ(std::span<const int> groups, double chance) const {

@@ -11,6 +11,8 @@ namespace annni {
 namespace {
 
 constexpr double window_in_tau = 8;
+/// A tail counts if its sum is this many errors above 0.
+constexpr double errors_of_a_tail = 4;
 
 /// Adds Σ x[i] x[i + first_lag + j] over begin ≤ i < end to sums[j], as far as x reaches.
 void add_lagged_products(std::span<const double> x, std::int64_t begin, std::int64_t end,
@@ -76,14 +78,9 @@ std::vector<double> lags_for(const Chains& chains) {
     return lags;
 }
 
-/// What C between two neighbouring lags adds to ½ + Σ C. It is C[i] where no lag is skipped.
-double sum_between(std::span<const double> lags, std::span<const double> c, std::size_t i) {
-    return c[i] + (lags[i] - lags[i - 1] - 1) * (c[i - 1] + c[i]) / 2;
-}
-
 }  // namespace
 
-Autocorrelation::Autocorrelation(Chains chains) {
+Autocorrelation::Autocorrelation(Chains chains, Tail tail) : tail_(tail) {
     std::vector<double>& values = chains.values;
     if (std::ranges::adjacent_find(values, std::not_equal_to()) == values.end()) {
         return;
@@ -112,18 +109,35 @@ Autocorrelation::Autocorrelation(Chains chains) {
     choose_window();
 }
 
+std::vector<double> Autocorrelation::running_sums(std::span<const double> c) const {
+    std::vector<double> sums = {0.5};
+    for (std::size_t i = 1; i < lags_.size(); ++i) {
+        double added = c[i] + (lags_[i] - lags_[i - 1] - 1) * (c[i - 1] + c[i]) / 2;
+        // The first lag of the pairs holds half of the last exact one. That matters if C
+        // alternates.
+        if (i == 2 * band && tail_ == Tail::followed) {
+            added += (c[i] - c[i - 1]) / 2;
+        }
+        sums.push_back(sums.back() + added);
+    }
+    return sums;
+}
+
 void Autocorrelation::choose_window() {
     const Replicas whole = replicas(1);
     const std::span<const double> c = whole[0];
-    double tau = 0.5;
+    const std::vector<double> sums = running_sums(c);
     // A series that alternates has a small τ_int, but its C lasts as long as this sum says.
     double alternating_tau = 0.5;
-    double largest_tau = tau;
+    double largest_tau = 0.5;
     window_lags_ = 1;
     for (std::size_t i = 1; i < lags_.size() && !integrated_.window_closed; ++i) {
-        tau += sum_between(lags_, c, i);
+        const double tau = sums[i];
         if (i < 2 * band) {
             alternating_tau += i % 2 == 0 ? c[i] : -c[i];
+        }
+        if (i == 2 * band - 1 && c[i] < 0 && tail_ == Tail::followed) {
+            alternating_tau /= std::max(1 + c[i], 1e-3);  // the rest of its geometric series
         }
         integrated_.window_closed = lags_[i] >= window_in_tau * std::max(tau, alternating_tau);
         if (integrated_.window_closed || tau > largest_tau) {
@@ -131,10 +145,45 @@ void Autocorrelation::choose_window() {
             window_lags_ = i + 1;
         }
     }
+    if (tail_ == Tail::followed) {
+        follow_tail();
+    }
     integrated_.window = static_cast<int>(lags_[window_lags_ - 1]);
     // Wolff, Comput. Phys. Commun. 156, 143 (2004).
     mean_bias_ = std::max(0.0, 2 * sum_over_window(c) / samples_);
     integrated_.tau_int = sum_over_window(replicas(1)[0]);
+}
+
+// A mode with 2% of the variance and a hundred times the τ hides beyond the window, and yet doubles
+// τ_int. Its sum is most significant up to about its own τ, so the window grows to three times
+// that.
+void Autocorrelation::follow_tail() {
+    const std::vector<double> sums = running_sums(replicas(1)[0]);
+    while (integrated_.window_closed) {
+        const std::size_t last = window_lags_ - 1;
+        std::size_t clearest = last;
+        double significance = errors_of_a_tail;
+        for (std::size_t i = last + 1; i < lags_.size() && 16 * lags_[i] <= samples_; ++i) {
+            const double spread = 2 * std::sqrt((lags_[i] - lags_[last]) / samples_);
+            // Over a long stretch the noise is skewed as a χ² is (Cornish and Fisher).
+            const double errors =
+                (sums[i] - sums[last]) / (spread * std::max(sums[last], 0.5)) - 5 * spread;
+            if (lags_[i] >= 1.5 * lags_[last] && errors > significance) {
+                significance = errors;
+                clearest = i;
+            }
+        }
+        if (clearest == last) {
+            return;
+        }
+        std::size_t end = clearest;
+        while (end < lags_.size() &&
+               lags_[end] < std::max(3 * lags_[clearest], window_in_tau * sums[end])) {
+            ++end;
+        }
+        integrated_.window_closed = end < lags_.size();
+        window_lags_ = std::min(end + 1, lags_.size());
+    }
 }
 
 Replicas Autocorrelation::replicas(int blocks) const {
@@ -151,11 +200,7 @@ Replicas Autocorrelation::replicas(int blocks) const {
 }
 
 double Autocorrelation::sum_over_window(std::span<const double> c) const {
-    double tau = 0.5;
-    for (std::size_t i = 1; i < window_lags_; ++i) {
-        tau += sum_between(lags_, c, i);
-    }
-    return tau;
+    return running_sums(c)[window_lags_ - 1];
 }
 
 Estimate Autocorrelation::tau_int(const Replicas& c) const {

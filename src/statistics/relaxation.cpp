@@ -96,7 +96,7 @@ int independent_blocks(std::int64_t samples, double tau_int) {
 }
 
 bool long_enough(std::int64_t samples, IntegratedTime time) {
-    return time.window_closed && samples >= 100 * std::max(time.tau_int, 1.0);
+    return time.window_closed && samples >= 100 * std::max(time.memory(), 1.0);
 }
 
 }  // namespace annni

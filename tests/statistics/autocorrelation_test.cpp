@@ -72,6 +72,31 @@ TEST_CASE("tau_int is right for white, alternating, fast and slow series") {
     CHECK(tau_int.error < 0.08 * std::max(0.5, exact_tau_int(phi)));
 }
 
+TEST_CASE("a weak, slow tail counts in tau_int, and in the length that a run needs") {
+    const auto [weight, phi] =
+        GENERATE(table<double, double>({{0.02, 0.995}, {0.05, 0.98}, {0.01, 0.999}}));
+    Noise noise(6);
+    Chains chains = noise.chains(0.5, 2'000'000);
+    std::ranges::transform(chains.values, noise.correlated(phi, 2'000'000), chains.values.begin(),
+                           [share = weight](double fast, double slow) {
+                               return std::sqrt(1 - share) * fast + std::sqrt(share) * slow;
+                           });
+    const double exact = (1 - weight) * exact_tau_int(0.5) + weight * exact_tau_int(phi);
+    const Estimate tau_int = relaxation_of(chains).tau_int;
+    CAPTURE(weight, phi, exact, tau_int.value, tau_int.error);
+    CHECK(std::abs(tau_int.value - exact) < 3 * tau_int.error);
+    CHECK(tau_int.error < 0.12 * exact);
+    CHECK(integrated_time(chains.values).memory() > 0.3 * exact_tau_int(phi));
+}
+
+TEST_CASE("a series that alternates for long has its tiny tau_int") {
+    const double phi = GENERATE(-0.95, -0.99, -0.998);
+    const Estimate tau_int = relaxation_of(Noise(7).chains(phi, 400'000)).tau_int;
+    CAPTURE(phi, tau_int.value, tau_int.error);
+    CHECK(std::abs(tau_int.value - exact_tau_int(phi)) < 3 * tau_int.error);
+    CHECK(tau_int.error < 0.3 * exact_tau_int(phi));
+}
+
 void check_coverage(double phi, int length, int chains, int trials) {
     Noise noise(3);
     Coverage tau_int;

@@ -17,8 +17,11 @@ namespace annni {
 /// the sums are few enough to keep for every block.
 class Autocorrelation {
   public:
+    /// Whether the window grows to take in a weak, slow mode. Only old pilots go without.
+    enum class Tail { ignored, followed };
+
     Autocorrelation() = default;
-    explicit Autocorrelation(Chains chains);
+    explicit Autocorrelation(Chains chains, Tail tail = Tail::followed);
 
     /// Up to half the longest chain. None if the values are all equal.
     const std::vector<double>& lags() const { return lags_; }
@@ -31,8 +34,12 @@ class Autocorrelation {
 
   private:
     void choose_window();
+    void follow_tail();
+    /// ½ + Σ C up to each lag.
+    std::vector<double> running_sums(std::span<const double> c) const;
     double sum_over_window(std::span<const double> c) const;
 
+    Tail tail_ = Tail::followed;
     std::int64_t samples_ = 0;
     std::vector<double> lags_;
     /// For each lag, the sum of products and their number.
