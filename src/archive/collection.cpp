@@ -47,14 +47,22 @@ void require_agreement(const Entry& first, const Entry& second) {
     const bool first_is_shorter = first.record.samples <= second.record.samples;
     const Entry& shorter = first_is_shorter ? first : second;
     const Entry& longer = first_is_shorter ? second : first;
-    if (shorter.record.mark() != longer.record.mark() &&
-        shorter.record.mark() != longer.file->scan(longer, shorter.record.samples)) {
+    // Another revision of the pilot may measure the modulation beside the same samples.
+    const auto begins_with = [&](SamplesMark mark) {
+        if (first.job.measures_modulation() != second.job.measures_modulation()) {
+            mark.modulations_checksum = shorter.record.modulations_checksum;
+        }
+        return mark == shorter.record.mark();
+    };
+    if (!begins_with(longer.record.mark()) &&
+        !begins_with(longer.file->scan(longer, shorter.record.samples))) {
         longer.file->require_samples(longer);
         throw conflict(fmt::format(
             "their first {} samples differ (max_sweeps {} and {}, revisions {} and {} of the "
-            "update)",
+            "update, {} and {} of the pilot)",
             shorter.record.samples, first.job.schedule.max_sweeps.value,
-            second.job.schedule.max_sweeps.value, first.record.revision, second.record.revision));
+            second.job.schedule.max_sweeps.value, first.record.revision, second.record.revision,
+            first.job.pilot_revision, second.job.pilot_revision));
     }
 }
 
@@ -119,6 +127,9 @@ struct Collection::Contents {
         for (const Entry* entry : ordered) {
             jobs.push_back(entry->job);
             summaries.push_back(to_summary(entry->record));
+            if (jobs.back().chosen.empty()) {
+                jobs.back().chosen = summaries.back().chosen;
+            }
         }
     }
 

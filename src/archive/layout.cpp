@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstddef>
+#include <cstring>
 #include <stdexcept>
 
 #include "archive/crc.hpp"
@@ -12,17 +13,16 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "rows are written as they lie in memory");
 
-using NameField = std::array<char, 32>;
-
-NameField to_field(const std::string& name) {
-    NameField field{};
+template <std::size_t Size = 32>
+std::array<char, Size> to_field(const std::string& name) {
+    std::array<char, Size> field{};
     if (name.copy(field.data(), field.size()) < name.size()) {
         throw std::logic_error("the name of an update is too long for an archive: " + name);
     }
     return field;
 }
 
-std::string from_field(const NameField& field) {
+std::string from_field(std::span<const char> field) {
     return {field.begin(), std::ranges::find(field, '\0')};
 }
 
@@ -111,30 +111,39 @@ bool Record::intact() const {
 }
 
 Record to_record(const Summary& summary) {
-    return {.samples = summary.samples.value,
-            .phase = static_cast<std::int32_t>(summary.phase),
-            .revision = summary.revision,
-            .steps_per_sample = summary.steps_per_sample.value,
-            .pilot_tau = summary.pilot_tau.value,
-            .equilibration_tau = summary.equilibration_tau.value,
-            .alpha_used = summary.alpha_used,
-            .steps = summary.tally.steps.value,
-            .considered = summary.tally.considered,
-            .attempted = summary.tally.attempted,
-            .accepted = summary.tally.accepted,
-            .clusters = summary.tally.clusters,
-            .cluster_size_sum = summary.tally.cluster_size_sum,
-            .ns_per_site = summary.ns_per_site,
-            .swaps_attempted = summary.swaps_attempted,
-            .swaps_accepted = summary.swaps_accepted,
-            .round_trips = summary.round_trips,
-            .elapsed = summary.elapsed.count(),
-            .fraction_done = summary.fraction_done,
-            .preparation_capped = summary.preparation_capped,
-            .sampling_capped = summary.sampling_capped};
+    Record record{.samples = summary.samples.value,
+                  .phase = static_cast<std::int32_t>(summary.phase),
+                  .revision = summary.revision,
+                  .steps_per_sample = summary.steps_per_sample.value,
+                  .pilot_tau = summary.pilot_tau.value,
+                  .equilibration_tau = summary.equilibration_tau.value,
+                  .alpha_used = summary.alpha_used,
+                  .steps = summary.tally.steps.value,
+                  .considered = summary.tally.considered,
+                  .attempted = summary.tally.attempted,
+                  .accepted = summary.tally.accepted,
+                  .clusters = summary.tally.clusters,
+                  .cluster_size_sum = summary.tally.cluster_size_sum,
+                  .ns_per_site = summary.ns_per_site,
+                  .swaps_attempted = summary.swaps_attempted,
+                  .swaps_accepted = summary.swaps_accepted,
+                  .round_trips = summary.round_trips,
+                  .elapsed = summary.elapsed.count(),
+                  .fraction_done = summary.fraction_done,
+                  .preparation_capped = summary.preparation_capped,
+                  .sampling_capped = summary.sampling_capped};
+    const PilotFindings findings{.chosen = to_field<16>(summary.chosen),
+                                 .tau_int = summary.pilot_tau_int.value,
+                                 .stuck = summary.stuck,
+                                 .astray = summary.astray};
+    static_assert(sizeof findings <= sizeof record.reserved);
+    std::memcpy(record.reserved.data(), &findings, sizeof findings);
+    return record;
 }
 
 Summary to_summary(const Record& record) {
+    PilotFindings findings;
+    std::memcpy(&findings, record.reserved.data(), sizeof findings);
     return {.phase = static_cast<Phase>(record.phase),
             .samples = Samples(record.samples),
             .revision = record.revision,
@@ -155,7 +164,11 @@ Summary to_summary(const Record& record) {
             .swaps_accepted = record.swaps_accepted,
             .round_trips = record.round_trips,
             .elapsed = Seconds(record.elapsed),
-            .fraction_done = record.fraction_done};
+            .fraction_done = record.fraction_done,
+            .chosen = from_field(findings.chosen),
+            .pilot_tau_int = Sweeps(findings.tau_int),
+            .stuck = findings.stuck != 0,
+            .astray = findings.astray != 0};
 }
 
 }  // namespace annni

@@ -72,6 +72,15 @@ struct SamplesMark {
     bool operator==(const SamplesMark&) const = default;
 };
 
+/// What the record's field `reserved` holds. It is all zero under the first revision of the pilot.
+struct PilotFindings {
+    std::array<char, 16> chosen;
+    double tau_int;
+    std::uint8_t stuck;
+    std::uint8_t astray;
+    std::array<std::uint8_t, 6> unused;
+};
+
 struct Record {
     std::int64_t serial;
     std::int64_t samples;

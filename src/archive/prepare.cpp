@@ -8,6 +8,7 @@
 #include "annni/simulation/cost.hpp"
 #include "archive/build.hpp"
 #include "archive/checkpoints.hpp"
+#include "archive/files.hpp"
 #include "archive/saved_state.hpp"
 #include "archive/stored_parts.hpp"
 #include "archive/units.hpp"
@@ -38,6 +39,24 @@ bool forget_if_damaged(std::span<Entry> unit, const Notify& notify,
     }
 }
 
+/// The archive is about to be replaced, so a hard link keeps it without a copy.
+std::filesystem::path keep_second_name(const std::filesystem::path& archive) {
+    const std::filesystem::path file = real_file(archive);
+    for (int number = 1;; ++number) {
+        std::filesystem::path name = beside(file, fmt::format(".old-{}", number));
+        if (!exists(name)) {
+            std::error_code not_supported;
+            create_hard_link(file, name, not_supported);
+            if (not_supported) {
+                copy_file(file, name);
+            }
+        } else if (!equivalent(name, file)) {
+            continue;
+        }
+        return name;
+    }
+}
+
 bool same_program(const Origin& one, const Origin& other) {
     return one.version == other.version && one.commit == other.commit && one.build == other.build;
 }
@@ -61,7 +80,7 @@ std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, con
     const ArchiveFile* const file =
         std::filesystem::exists(path) ? &sources.emplace_back(path) : nullptr;
     std::vector<Origin> origins = file ? file->origins() : std::vector<Origin>();
-    auto [entries, requested, rebuild] =
+    auto [entries, requested, rebuild, restarted] =
         reconcile(file ? file->entries() : std::vector<Entry>(), request, notify);
     const std::vector<bool> suspects =
         file ? find_suspects(*file, entries, pool) : std::vector<bool>(entries.size());
@@ -100,6 +119,12 @@ std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, con
     if (rebuild) {
         if (std::ranges::find(origins, request.origin) == origins.end()) {
             origins.push_back(request.origin);
+        }
+        if (restarted > 0) {
+            notify(fmt::format(
+                "a longer equilibration or a lower measure_every starts {} of the jobs again; {} "
+                "keeps their samples, until you delete it",
+                restarted, keep_second_name(path).string()));
         }
         build_archive(path, {entries, origins, sources}, Compression::none, interruption, &pool);
         for (std::size_t unit = 0; unit < progress.size(); ++unit) {

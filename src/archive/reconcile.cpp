@@ -19,13 +19,19 @@ struct RequestedJob {
     std::size_t index = 0;
 };
 
-/// What `critical` and `auto` meant when the archive first met them. New seeds and sizes follow
-/// these precedents, so that a better table or rule never splits a campaign in two.
+/// Whether the samples of one version of a job can go on into those of the other.
+bool can_continue(const Job& one, const Job& other) {
+    return one.schedule.equilibration == other.schedule.equilibration &&
+           one.schedule.measure_every == other.schedule.measure_every;
+}
+
+/// What `critical`, `auto` and the pilot meant when the archive first met them. New seeds and sizes
+/// follow these precedents, so that a better table or rule never splits a campaign in two.
 class Precedents {
   public:
     explicit Precedents(const std::vector<Entry>& stored) {
         for (const Entry& entry : stored) {
-            chosen_.try_emplace(entry.job.point, entry.job.chosen);
+            earlier_.try_emplace(entry.job.point, &entry.job);
             if (entry.job.critical) {
                 critical_[phase_line(entry.job)].insert(entry.job.point.temperature);
             }
@@ -46,8 +52,13 @@ class Precedents {
             }
             point.temperature = kept;
         }
-        const auto chosen = chosen_.find(point);
-        job.chosen = chosen != chosen_.end() ? chosen->second : chosen_update(point);
+        job.chosen = point.algorithm == automatic_algorithm ? "" : point.algorithm;
+        // Jobs that start again get the newest pilot.
+        if (const auto earlier = earlier_.find(point);
+            earlier != earlier_.end() && can_continue(*earlier->second, job)) {
+            job.chosen = earlier->second->chosen;
+            job.pilot_revision = earlier->second->pilot_revision;
+        }
         return job;
     }
 
@@ -57,7 +68,7 @@ class Precedents {
         return {job.point.kappa, job.point.shape.dimension()};
     }
 
-    std::map<Point, std::string> chosen_;
+    std::map<Point, const Job*> earlier_;
     /// A merged archive may have several.
     std::map<PhaseLine, std::set<double>> critical_;
     std::set<PhaseLine> announced_;
@@ -79,10 +90,28 @@ std::vector<RequestedJob> settled_jobs(const std::vector<Entry>& stored, const R
     return jobs;
 }
 
-std::optional<Difference> forbidden_change(const Job& stored, Job requested) {
+/// Lengths in different units compare by the τ of the job's pilot, if it has one.
+bool raises_equilibration(const Entry& stored, const Job& requested) {
+    const Length before = stored.job.schedule.equilibration;
+    const Length now = requested.schedule.equilibration;
+    if (now.unit == before.unit) {
+        return now.amount > before.amount;
+    }
+    const Summary summary = to_summary(stored.record);
+    const Sweeps tau = std::max(summary.equilibration_tau, summary.pilot_tau_int);
+    return tau == Sweeps(0) ? now.amount > 0 : now.in_sweeps(tau) > before.in_sweeps(tau);
+}
+
+std::optional<Difference> forbidden_change(const Entry& entry, Job requested) {
+    const Job& stored = entry.job;
     requested.chosen = stored.chosen;
     const Schedule& before = stored.schedule;
-    const Schedule& now = requested.schedule;
+    Schedule& now = requested.schedule;
+    // The remedies of two flags.
+    if (raises_equilibration(entry, requested)) {
+        now.equilibration = before.equilibration;
+    }
+    now.measure_every.amount = std::max(now.measure_every.amount, before.measure_every.amount);
     if (auto difference = fixed_difference(stored, requested)) {
         return difference;
     }
@@ -132,14 +161,19 @@ Reconciled reconcile(std::vector<Entry> stored, const Request& request, const No
             result.extended = true;
             continue;
         }
-        if (const auto change = forbidden_change(next->job, job)) {
+        if (const auto change = forbidden_change(*next, job)) {
             throw InputError(fmt::format(
                 "{}: {} has the job ({}) with {} {}, not {}; an archive's jobs can only get more "
-                "sampling or a higher max_sweeps, so restore the value or name another archive",
+                "sampling, equilibration or max_sweeps, or a lower measure_every, so restore the "
+                "value or name another archive",
                 request.place(index, change->key), next->file->path().string(), describe(job),
                 change->key, change->first, change->second));
         }
-        if (job.schedule != next->job.schedule) {
+        if (!can_continue(next->job, job)) {
+            result.restarted += next->record.samples > 0 ? 1 : 0;
+            *next = Entry{.job = std::move(job)};
+            result.extended = true;
+        } else if (job.schedule != next->job.schedule) {
             raise_schedule(*next, job.schedule);
             result.extended = true;
         }

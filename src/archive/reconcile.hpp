@@ -26,8 +26,10 @@ struct Reconciled {
     std::vector<Entry> entries;
     /// For each entry, whether the input names it.
     std::vector<bool> requested;
-    /// Whether the input adds jobs, or raises the sampling or max_sweeps of some.
+    /// Whether the input adds jobs, or changes the schedule of some.
     bool extended = false;
+    /// The jobs that lose their samples, to a longer equilibration or a lower measure_every.
+    std::int64_t restarted = 0;
 };
 
 /// Throws InputError if the input changes anything else about a stored job.

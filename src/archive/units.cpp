@@ -8,7 +8,7 @@
 namespace annni {
 namespace {
 
-std::array<std::pair<const char*, std::string>, 6> fixed_keys(const Job& job) {
+std::array<std::pair<const char*, std::string>, 5> fixed_keys(const Job& job) {
     const Extras& extras = job.extras;
     return {{
         {"equilibration", to_string(job.schedule.equilibration)},
@@ -16,7 +16,6 @@ std::array<std::pair<const char*, std::string>, 6> fixed_keys(const Job& job) {
         {"percolation", extras.percolation ? std::string(to_string(*extras.percolation)) : "none"},
         {"bond_alpha", fmt::format("[{}]", fmt::join(extras.bond_alpha, ", "))},
         {"structure_factor", fmt::format("{}", extras.structure_factor)},
-        {"chosen", job.chosen},
     }};
 }
 
@@ -38,6 +37,9 @@ std::optional<Difference> fixed_difference(const Job& first, const Job& second) 
     if (first.schedule.sampling.unit != second.schedule.sampling.unit) {
         return Difference{"sampling", to_string(first.schedule.sampling),
                           to_string(second.schedule.sampling)};
+    }
+    if (first.chosen != second.chosen && !first.chosen.empty() && !second.chosen.empty()) {
+        return Difference{"chosen", first.chosen, second.chosen};
     }
     const auto firsts = fixed_keys(first);
     const auto seconds = fixed_keys(second);

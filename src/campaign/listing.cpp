@@ -53,25 +53,23 @@ class JobTable {
     /// What does not apply is empty.
     ListingRow row(const Job& job) {
         const Point& point = job.point;
-        const std::string chosen = chosen_update(point);
-        return {
-            chosen == point.algorithm ? chosen : fmt::format("{} ({})", point.algorithm, chosen),
-            fmt::to_string(point.kappa),
-            fmt::to_string(point.temperature),
-            to_string(point.shape),
-            point.alpha                    ? fmt::to_string(*point.alpha)
-            : takes_alpha(point.algorithm) ? "auto"
-                                           : "",
-            std::string(to_string(job.start)),
-            fmt::to_string(job.seed),
-            to_string(job.schedule.equilibration),
-            to_string(job.schedule.sampling),
-            to_string(job.schedule.measure_every),
-            fmt::to_string(job.schedule.samples().value),
-            fmt::to_string(job.schedule.max_sweeps.value),
-            percolation(job.extras),
-            job.extras.structure_factor ? "true" : "",
-            point.ladder.empty() ? "" : ladders_.refer_to(point.ladder)};
+        return {point.algorithm,
+                fmt::to_string(point.kappa),
+                fmt::to_string(point.temperature),
+                to_string(point.shape),
+                point.alpha                    ? fmt::to_string(*point.alpha)
+                : takes_alpha(point.algorithm) ? "auto"
+                                               : "",
+                std::string(to_string(job.start)),
+                fmt::to_string(job.seed),
+                to_string(job.schedule.equilibration),
+                to_string(job.schedule.sampling),
+                to_string(job.schedule.measure_every),
+                fmt::to_string(job.schedule.samples().value),
+                fmt::to_string(job.schedule.max_sweeps.value),
+                percolation(job.extras),
+                job.extras.structure_factor ? "true" : "",
+                point.ladder.empty() ? "" : ladders_.refer_to(point.ladder)};
     }
 
     std::string footnotes() const { return bond_alphas_.text() + ladders_.text(); }

@@ -42,11 +42,12 @@ int useful_threads(std::span<const Job> jobs) {
 }
 
 std::size_t final_state_bytes(std::span<const Job> jobs) {
-    // Counters take about 200 bytes, and 400 more for each job. The worm saves two bonds a site.
-    const std::size_t lattice = 2 * (jobs[0].point.shape.sites() / 8 + 1);
+    // Counters take about 300 bytes, and 700 more for each job. The worm saves two bonds a site,
+    // and the spins of its latest sample.
+    const std::size_t lattice = 3 * (jobs[0].point.shape.sites() / 8 + 1);
     const std::size_t sums =
         sizeof(double) * BlockSums::max_blocks * BlockLayout(jobs[0]).columns();
-    return 256 + jobs.size() * (512 + lattice + sums);
+    return 384 + jobs.size() * (768 + lattice + sums);
 }
 
 }  // namespace annni

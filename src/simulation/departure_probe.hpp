@@ -4,11 +4,11 @@
 
 namespace annni {
 
-/// Times a ladder from the ground state until every observable has had a typical value. That can
-/// take far longer than τ, which describes only the states that equilibrium visits.
+/// Times a ladder from the ground state until every observable has had a typical value. Only the
+/// first revision of the pilot does so; later jobs time their own start, with an ArrivalProbe.
 class DepartureProbe {
   public:
-    explicit DepartureProbe(const Point& point) : shape_(point.shape), observables_(point) {}
+    explicit DepartureProbe(const Job& job) : shape_(job.point.shape), observables_(job) {}
 
     /// It looks for the values of `typical`, every half of `tau`, and gives up after `longest`.
     void aim(std::vector<ValueRange> typical, Sweeps tau, Sweeps longest);

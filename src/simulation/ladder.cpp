@@ -32,19 +32,26 @@ Interval Interval::times(std::int64_t count) const {
     return longer;
 }
 
-Ladder::Ladder(std::span<const Job> jobs, std::span<const Tuning> tunings, bool for_pilot)
+Ladder::Ladder(std::span<const Job> jobs, std::span<const Tuning> tunings,
+               const std::function<StreamKey(const Job&)>& key_for)
     : useful_threads_(useful_threads(jobs)),
-      swap_stream_(StreamName{.key = for_pilot ? key_of(jobs[0].point) : key_of(jobs[0]),
-                              .purpose = Purpose::swaps}) {
+      swap_stream_(StreamName{.key = key_for(jobs[0]), .purpose = Purpose::swaps}) {
     // One update serves all rungs, so that they can exchange their spins as they are.
     const UpdateKind& kind = kind_of(jobs[0]);
     for (std::size_t i = 0; i < jobs.size(); ++i) {
         const Point& point = jobs[i].point;
         const UpdateSettings settings{point.model(), point.shape, tunings[i].alpha,
                                       tunings[i].weights};
-        rungs_.push_back(
-            {.chain = Chain(kind, settings, for_pilot ? key_of(point) : key_of(jobs[i]))});
+        rungs_.push_back({.chain = Chain(kind, settings, key_for(jobs[i]))});
     }
+}
+
+std::int64_t Ladder::most_considered() const {
+    std::int64_t most = 0;
+    for (const Rung& rung : rungs_) {
+        most = std::max(most, rung.chain.tally().considered);
+    }
+    return most;
 }
 
 int Ladder::outer_threads(const Slice& slice) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -41,12 +42,15 @@ class Ladder {
         double energy = 0;
     };
 
-    /// Keyed by the points alone for a pilot, and otherwise by the jobs.
-    Ladder(std::span<const Job> jobs, std::span<const Tuning> tunings, bool for_pilot);
+    /// `key_for` names the random numbers of each rung.
+    Ladder(std::span<const Job> jobs, std::span<const Tuning> tunings,
+           const std::function<StreamKey(const Job&)>& key_for);
 
     std::span<Rung> rungs() { return rungs_; }
     std::span<const Rung> rungs() const { return rungs_; }
     std::int64_t round_trips() const { return round_trips_; }
+    /// By any one rung, from the last restart_counts().
+    std::int64_t most_considered() const;
 
     /// Runs one interval, or goes on with the one that was paused or capped. `cap` limits the spins
     /// that each rung considers, from the last restart_counts().

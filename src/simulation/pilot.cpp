@@ -1,8 +1,5 @@
 #include "simulation/pilot.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <algorithm>
 
 #include "simulation/identity.hpp"
@@ -13,42 +10,37 @@ namespace {
 /// So the default equilibration of 20 τ is at least four times what the pilot needed to depart.
 constexpr double most_taus_per_departure = 5;
 
-/// How many τ the pilot has to last, or 0 if τ is not needed. 300 τ give τ to about 30%.
-double trusted_length(const Schedule& schedule) {
-    if (schedule.sampling.unit == Length::Unit::tau) {
-        return 300;
-    }
-    const Length equilibration = schedule.equilibration;
-    return equilibration.unit == Length::Unit::tau && equilibration.amount > 0 ? 100 : 0;
-}
-
 }  // namespace
 
-Pilot::Pilot(std::span<const Job> jobs)
-    : jobs_(jobs),
+Pilot::Pilot(std::span<const Job> jobs, const std::string& update)
+    : jobs_(jobs.begin(), jobs.end()),
       shape_(jobs[0].point.shape),
-      kind_(&kind_of(jobs[0])),
-      cap_(spins_in(jobs[0].schedule.max_sweeps, shape_)) {
+      kind_(&update_kind(update)),
+      cap_(spins_in(jobs[0].schedule.max_sweeps, shape_)),
+      result_{.update = update} {
+    for (Job& job : jobs_) {
+        job.chosen = update;
+    }
     const double steps_per_sweep = kind_->pace == Pace::single_spin ? 1.0 * shape_.sites() : 1;
     result_.tunings.assign(jobs.size(), {.alpha = jobs[0].point.alpha.value_or(1),
                                          .steps_per_sweep = steps_per_sweep});
 }
 
-std::string Pilot::name_for(std::span<const Job> jobs) {
-    const Job& job = jobs[0];
-    return fmt::format("{} {} {} {} {}", fmt::join(key_of(job.point).words, " "), jobs.size(),
-                       kind_of(job).name, trusted_length(job.schedule),
-                       job.schedule.max_sweeps.value);
+Ladder& Pilot::ladder() {
+    return ladder_ ? *ladder_ : ladder_.emplace(jobs_, result_.tunings, [](const Job& job) {
+        return key_of(job.point);
+    });
 }
 
-Ladder& Pilot::ladder() {
-    return ladder_ ? *ladder_ : ladder_.emplace(jobs_, result_.tunings, true);
+MixingProbe& Pilot::mixing_probe() {
+    return mixing_probe_ ? *mixing_probe_
+                         : mixing_probe_.emplace(jobs_, result_.tunings, cap_ - spent_);
 }
 
 AlphaTuner& Pilot::alpha_tuner() {
     const Point& point = jobs_[rung_].point;
     if (alpha_sampler_.empty()) {
-        alpha_sampler_ = chosen_update("auto", point.model(), shape_);
+        alpha_sampler_ = chosen_update(automatic_algorithm, point.model(), shape_);
     }
     return alpha_tuner_ ? *alpha_tuner_ : alpha_tuner_.emplace(point, update_kind(alpha_sampler_));
 }
@@ -60,35 +52,32 @@ TauProbe& Pilot::tau_probe() {
 }
 
 DepartureProbe& Pilot::departure_probe() {
-    return departure_probe_ ? *departure_probe_ : departure_probe_.emplace(jobs_[0].point);
+    return departure_probe_ ? *departure_probe_ : departure_probe_.emplace(jobs_[0]);
 }
 
-bool Pilot::run(Slice& slice) {
-    while (stage_ != Stage::done) {
+Outcome Pilot::run(std::int64_t effort, Slice& slice) {
+    for (; !done(); end_stage()) {
+        if (stage_ == Stage::tau && !first_revision()) {
+            if (const Outcome outcome = probe_mixing(effort, slice); outcome != Outcome::done) {
+                return outcome;
+            }
+            continue;
+        }
         const Outcome outcome = run_stage(slice);
         if (outcome == Outcome::paused) {
-            return false;
+            return outcome;
         }
         result_.capped = result_.capped || outcome == Outcome::capped;
         if ((stage_ == Stage::pace || stage_ == Stage::tau) && ladder_) {
             take_pace();
         }
-        if (ladder_) {
-            spent_ += ladder_->rungs()[0].chain.tally().considered;
-            ladder_->restart_counts();
-        }
-        if (stage_ == Stage::tau) {
-            ladder_.reset();
-        }
-        stage_ = static_cast<Stage>(static_cast<int>(stage_) + 1);
-        rung_ = 0;
     }
-    return true;
+    return Outcome::done;
 }
 
 Outcome Pilot::run_stage(Slice& slice) {
     const bool variable = kind_->pace == Pace::variable;
-    const bool needs_tau = trusted_length(jobs_[0].schedule) > 0;
+    const bool probes = first_revision() && needs_tau(jobs_[0].schedule);
     switch (stage_) {
         case Stage::alpha:
             return tune_alphas(slice);
@@ -99,10 +88,23 @@ Outcome Pilot::run_stage(Slice& slice) {
         case Stage::pace:
             return variable ? run_for(Sweeps(96), slice) : Outcome::done;
         case Stage::tau:
-            return needs_tau ? probe_tau(slice) : Outcome::done;
+            return probes ? probe_tau(slice) : Outcome::done;
         default:
-            return needs_tau && !result_.capped ? probe_departure(slice) : Outcome::done;
+            return probes && !result_.capped ? probe_departure(slice) : Outcome::done;
     }
+}
+
+void Pilot::end_stage() {
+    if (ladder_) {
+        spent_ += ladder_->rungs()[0].chain.tally().considered;
+        ladder_->restart_counts();
+    }
+    if (stage_ == Stage::tau) {
+        mixing_probe_.reset();
+        ladder_.reset();
+    }
+    stage_ = static_cast<Stage>(static_cast<int>(stage_) + 1);
+    rung_ = 0;
 }
 
 Outcome Pilot::tune_alphas(Slice& slice) {
@@ -142,6 +144,17 @@ Outcome Pilot::run_for(Sweeps length, Slice& slice) {
     return outcome == Outcome::done && wanted > cap_ - spent_ ? Outcome::capped : outcome;
 }
 
+Outcome Pilot::probe_mixing(std::int64_t effort, Slice& slice) {
+    const Outcome outcome = mixing_probe().run(ladder(), effort, slice);
+    if (outcome != Outcome::paused) {
+        slowest_time_ = mixing_probe().slowest_time(ladder());
+    }
+    if (outcome == Outcome::done) {
+        mixing_probe().conclude(ladder(), result_);
+    }
+    return outcome;
+}
+
 Outcome Pilot::probe_tau(Slice& slice) {
     const Outcome outcome = tau_probe().run(ladder(), cap_ - spent_, slice);
     if (outcome != Outcome::paused) {
@@ -177,19 +190,28 @@ Sweeps Pilot::spent() const {
 }
 
 void Pilot::transfer(StateIo& io) {
-    io(stage_, rung_, spent_, result_, alpha_sampler_);
+    io(stage_, rung_, spent_);
+    result_.transfer(io, jobs_[0].pilot_revision);
+    io(alpha_sampler_);
     if (result_.tunings.size() != jobs_.size() || rung_ >= jobs_.size()) {
         throw StateError("the saved pilot belongs to another ladder");
     }
-    if (stage_ != Stage::alpha) {
-        io(ladder());
-    } else if (!alpha_sampler_.empty()) {
-        io(alpha_tuner());
+    if (!first_revision()) {
+        io(slowest_time_);
     }
-    if (stage_ == Stage::tau) {
-        io(tau_probe());
-    } else if (stage_ == Stage::departure) {
+    if (stage_ == Stage::alpha) {
+        if (!alpha_sampler_.empty()) {
+            io(alpha_tuner());
+        }
+    } else if (!done()) {
+        io(ladder());
+    }
+    if (stage_ == Stage::departure) {
         io(departure_probe());
+    } else if (stage_ == Stage::tau && first_revision()) {
+        io(tau_probe());
+    } else if (stage_ == Stage::tau) {
+        io(mixing_probe());
     }
 }
 

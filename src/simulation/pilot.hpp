@@ -4,56 +4,54 @@
 
 #include "simulation/alpha_tuner.hpp"
 #include "simulation/departure_probe.hpp"
-#include "simulation/tau_probe.hpp"
+#include "simulation/mixing_probe.hpp"
 
 namespace annni {
 
-/// What a pilot freezes for all the seeds of a point.
-struct PilotResult {
-    std::vector<Tuning> tunings;
-    /// 0 if no length is given in τ.
-    Sweeps tau;
-    /// What τ means in the length of the equilibration: more, if the ground state is slow to leave.
-    Sweeps equilibration_tau;
-    bool capped = false;
-
-    void transfer(StateIo& io) { io(tunings, tau, equilibration_tau, capped); }
-};
-
-/// Finds, in this order and where the jobs need them: α, the update's weights, the steps in a
-/// sweep, τ, and the time to leave the ground state. It depends on the point alone.
+/// Prepares one update for a point. It finds, in this order and where the jobs need them: α, the
+/// update's weights, the steps in a sweep, and how the chains mix. No seed or start has a say.
+///
+/// The first revision, which older archives keep, runs from the ground state alone: it takes τ
+/// from there, and then the time to leave that state.
 class Pilot {
   public:
-    explicit Pilot(std::span<const Job> jobs);
+    Pilot(std::span<const Job> jobs, const std::string& update);
+    // Its parts refer to its members.
+    Pilot(const Pilot&) = delete;
+    Pilot& operator=(const Pilot&) = delete;
 
-    /// Returns true once the result is final.
-    bool run(Slice& slice);
+    /// Capped means that its search for τ has taken `effort` spins, and can go on with more.
+    Outcome run(std::int64_t effort, Slice& slice);
+    bool done() const { return stage_ == Stage::done; }
     const PilotResult& result() const { return result_; }
-    /// The work so far, for estimates of the time left.
+    /// The slowest time that it has seen so far.
+    Sweeps slowest_time() const { return slowest_time_; }
+    /// The work of the stages that are over, for estimates of the time left.
     Sweeps spent() const;
 
     void transfer(StateIo& io);
 
-    /// Jobs with equal names have equal pilots.
-    static std::string name_for(std::span<const Job> jobs);
-
   private:
     enum class Stage : std::uint8_t { alpha, weights, settle, pace, tau, departure, done };
 
+    bool first_revision() const { return jobs_[0].pilot_revision == 1; }
     Outcome run_stage(Slice& slice);
+    void end_stage();
     Outcome tune_alphas(Slice& slice);
     Outcome tune_weights(Slice& slice);
     Outcome run_for(Sweeps length, Slice& slice);
+    Outcome probe_mixing(std::int64_t effort, Slice& slice);
     Outcome probe_tau(Slice& slice);
     Outcome probe_departure(Slice& slice);
     void take_pace();
     /// Makes what the stage works on, if it is not there yet.
     Ladder& ladder();
     AlphaTuner& alpha_tuner();
+    MixingProbe& mixing_probe();
     TauProbe& tau_probe();
     DepartureProbe& departure_probe();
 
-    std::span<const Job> jobs_;
+    std::vector<Job> jobs_;
     Shape shape_;
     const UpdateKind* kind_;
     std::int64_t cap_;
@@ -64,9 +62,11 @@ class Pilot {
     /// Spins considered by the stages that are over.
     std::int64_t spent_ = 0;
     PilotResult result_;
+    Sweeps slowest_time_;
     std::string alpha_sampler_;
     std::optional<AlphaTuner> alpha_tuner_;
     std::optional<Ladder> ladder_;
+    std::optional<MixingProbe> mixing_probe_;
     std::optional<TauProbe> tau_probe_;
     std::optional<DepartureProbe> departure_probe_;
 };

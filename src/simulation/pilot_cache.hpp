@@ -4,11 +4,11 @@
 #include <map>
 #include <mutex>
 
-#include "simulation/pilot.hpp"
+#include "simulation/pilot_result.hpp"
 
 namespace annni {
 
-/// The latest pilots' results, by Pilot::name_for().
+/// The latest pilots' results, by Trial::name_for().
 class PilotCache {
   public:
     std::optional<PilotResult> find(const std::string& name) {

@@ -8,7 +8,9 @@ namespace annni {
 
 Recorder::Recorder(const Job& job)
     : layout_(job),
+      shape_(job.point.shape),
       measures_modulation_(job.measures_modulation()),
+      keeps_spins_(kind_of(job).pace == Pace::variable),
       sums_{.columns = layout_.columns()} {
     for (int set = 0; set < layout_.bond_sets; ++set) {
         const BondRule rule = *job.extras.percolation;
@@ -61,9 +63,13 @@ void Recorder::add_percolation(const Spins& spins, std::span<double> block, int 
 }
 
 void Recorder::record(const Chain& chain, int threads) {
-    series_.samples.push_back(chain.update().measure(threads));
+    if (keeps_spins_) {
+        kept_spins_ = chain.update().spins();
+    }
+    series_.samples.push_back(keeps_spins_ ? measure(*kept_spins_, threads)
+                                           : chain.update().measure(threads));
     if (measures_modulation_ || layout_.bond_sets > 0) {
-        const Spins& spins = chain.update().spins();
+        const Spins& spins = keeps_spins_ ? *kept_spins_ : chain.update().spins();
         const std::span<double> block = sums_.columns > 0 ? current_block() : std::span<double>();
         if (measures_modulation_) {
             if (!structure_) {
@@ -80,6 +86,14 @@ void Recorder::record(const Chain& chain, int threads) {
     }
     sums_.samples += Samples(1);
     tally_ = chain.tally();
+}
+
+void Recorder::transfer_kept_spins(StateIo& io) {
+    bool kept = kept_spins_.has_value();
+    io(kept);
+    if (kept) {
+        transfer_bits(io, kept_spins_ ? *kept_spins_ : kept_spins_.emplace(shape_));
+    }
 }
 
 void Recorder::transfer(StateIo& io) {

@@ -23,7 +23,12 @@ class Recorder {
     /// The chain's tally at the latest sample.
     const Tally& tally() const { return tally_; }
 
+    /// Those of the latest sample, if the update's own can be caught inside a step, or just after
+    /// one that was chosen by its size.
+    const std::optional<Spins>& kept_spins() const { return kept_spins_; }
+
     void transfer(StateIo& io);
+    void transfer_kept_spins(StateIo& io);
 
   private:
     struct BondSet {
@@ -36,7 +41,9 @@ class Recorder {
     void add_percolation(const Spins& spins, std::span<double> block, int threads);
 
     BlockLayout layout_;
+    Shape shape_;
     bool measures_modulation_;
+    bool keeps_spins_;
     std::vector<BondSet> bond_sets_;
     // Made for the first sample, so that they never take memory beside a pilot.
     std::unique_ptr<StructureMeter> structure_;
@@ -46,6 +53,7 @@ class Recorder {
     Series series_;
     BlockSums sums_;
     Tally tally_;
+    std::optional<Spins> kept_spins_;
 };
 
 }  // namespace annni

@@ -11,39 +11,36 @@
 namespace annni {
 namespace {
 
-constexpr std::uint32_t state_format = 1;
+/// Format 2 adds the revision of the pilot, what the second finds, and the spins of a sample.
+constexpr std::uint32_t state_format = 2;
 constexpr std::size_t most_samples_waiting = 1 << 17;
+constexpr int revisions_for_corrected_pace = 100;
 
 }  // namespace
 
 Simulation::Run::Run(std::vector<Job> jobs, std::shared_ptr<PilotCache> pilots)
     : jobs_(std::move(jobs)),
-      kind_(&kind_of(jobs_.at(0))),
       pilots_(std::move(pilots)),
-      pilot_(jobs_),
+      trial_(jobs_),
       recorders_(jobs_.begin(), jobs_.end()),
-      revision_(kind_->revision) {}
-
-Sweeps Simulation::Run::equilibration_length() const {
-    return schedule().equilibration.in_sweeps(frozen_.equilibration_tau);
-}
-
-// A length in sweeps meets its cap only if the steps grow far longer than the pilot's, as those of
-// a trapped worm do.
-std::int64_t Simulation::Run::cap_for(Length length) const {
-    const Sweeps asked(length.unit == Length::Unit::tau ? 0 : 2 * length.amount);
-    return spins_in(asked + schedule().max_sweeps, shape());
-}
+      revision_(kind_of(jobs_[0]).revision) {}
 
 void Simulation::Run::advance(Deadline deadline, int threads) {
     const auto begin = Clock::now();
     Slice slice(deadline, threads);
     if (phase_ <= Phase::pilot && run_pilot(slice)) {
         begin_equilibration();
+        revision_ = kind_of(jobs_[0]).revision;
+        phase_ = Phase::equilibration;
     }
-    if (phase_ == Phase::equilibration && equilibrate(slice)) {
-        ladder_->restart_counts();
-        phase_ = Phase::sampling;
+    if (phase_ == Phase::equilibration) {
+        const Outcome outcome = equilibration_->run(*ladder_, slice);
+        preparation_capped_ =
+            preparation_capped_ || outcome == Outcome::capped || equilibration_->capped();
+        if (outcome != Outcome::paused) {
+            ladder_->restart_counts();
+            phase_ = Phase::sampling;
+        }
     }
     if (phase_ == Phase::sampling) {
         sample(slice);
@@ -53,54 +50,43 @@ void Simulation::Run::advance(Deadline deadline, int threads) {
 
 bool Simulation::Run::run_pilot(Slice& slice) {
     phase_ = Phase::pilot;
-    const std::string name = Pilot::name_for(jobs_);
+    const std::string name = Trial::name_for(jobs_);
     std::optional<PilotResult> result = pilots_ ? pilots_->find(name) : std::nullopt;
-    if (!result && pilot_->run(slice)) {
-        result = pilot_->result();
+    if (!result && trial_->run(slice)) {
+        result = trial_->result();
         if (pilots_) {
             pilots_->remember(name, *result);
         }
     }
+    preparation_capped_ = result ? result->capped : trial_->met_cap();
     if (result) {
         frozen_ = *result;
-        pilot_length_ = pilot_->spent();
-        preparation_capped_ = frozen_.capped;
+        pilot_length_ = trial_->spent();
     }
     return result.has_value();
 }
 
 void Simulation::Run::begin_equilibration() {
-    pilot_.reset();
-    ladder_.emplace(jobs_, frozen_.tunings, false);
+    trial_.reset();
+    for (Job& job : jobs_) {
+        job.chosen = frozen_.update;
+    }
+    recorders_ = std::vector<Recorder>(jobs_.begin(), jobs_.end());
+    ladder_.emplace(jobs_, frozen_.tunings, [](const Job& job) { return key_of(job); });
     if (jobs_[0].start == Start::random) {
         for (Ladder::Rung& rung : ladder_->rungs()) {
             rung.chain.randomise_spins();
         }
     }
+    equilibration_.emplace(jobs_, frozen_);
     spacing_ =
         Interval::of(schedule().measure_every.in_sweeps(frozen_.tau), frozen_.tunings, shape());
-    phase_ = Phase::equilibration;
-}
-
-// Out of equilibrium, clusters are not of their usual size, so the first part counts the spins
-// considered. Stopping by that count favours large clusters, so a fixed number of steps follows.
-bool Simulation::Run::equilibrate(Slice& slice) {
-    const Sweeps length = equilibration_length();
-    const std::int64_t cap = cap_for(schedule().equilibration);
-    const Sweeps settling =
-        kind_->pace == Pace::variable ? std::min(0.5 * length, Sweeps(100)) : Sweeps(0);
-    Outcome outcome = ladder_->run_apart(std::min(spins_in(settling, shape()), cap), slice);
-    if (outcome == Outcome::done && length > Sweeps(0)) {
-        outcome =
-            ladder_->run(Interval::of(length - settling, frozen_.tunings, shape()), cap, slice);
-    }
-    preparation_capped_ = preparation_capped_ || outcome == Outcome::capped;
-    return outcome != Outcome::paused;
 }
 
 void Simulation::Run::sample(Slice& slice) {
-    const std::int64_t cap = cap_for(schedule().sampling);
+    const std::int64_t cap = cap_for(schedule().sampling, jobs_[0]);
     const Samples planned = schedule().samples();
+    const int revision = kind_of(jobs_[0]).revision;
     while (!sampling_capped_ && recorders_[0].samples() < planned) {
         const Outcome outcome = ladder_->run(spacing_, cap, slice);
         if (outcome != Outcome::done) {
@@ -110,7 +96,8 @@ void Simulation::Run::sample(Slice& slice) {
         parallel_for(static_cast<int>(jobs_.size()), ladder_->outer_threads(slice), [&](int job) {
             recorders_[job].record(ladder_->rungs()[job].chain, ladder_->inner_threads(slice));
         });
-        revision_ = kind_->revision;
+        equilibration_->watch(*ladder_, slice);
+        revision_ = revision;
         if (recorders_[0].waiting() * jobs_.size() >= most_samples_waiting) {
             return;
         }
@@ -128,10 +115,10 @@ double Simulation::Run::fraction_done() const {
     }
     const auto sites = static_cast<double>(shape().sites());
     const auto capped = [&](Length length, double sweeps) {
-        return std::min(sweeps, static_cast<double>(cap_for(length)) / sites);
+        return std::min(sweeps, static_cast<double>(cap_for(length, jobs_[0])) / sites);
     };
     const double preparing =
-        pilot_length_.value + capped(schedule().equilibration, equilibration_length().value);
+        pilot_length_.value + capped(schedule().equilibration, equilibration_->length().value);
     const double spacing = 1.0 * spacing_.steps[0].value / frozen_.tunings[0].steps_per_sweep;
     const double total =
         preparing + capped(schedule().sampling, spacing * schedule().samples().value);
@@ -143,19 +130,27 @@ double Simulation::Run::fraction_done() const {
 
 Summary Simulation::Run::summary(std::size_t job) const {
     const Recorder& recorder = recorders_.at(job);
-    Summary summary{.phase = finished() ? Phase::finished : phase_,
-                    .samples = recorder.samples(),
-                    .revision = revision_,
-                    .pilot_tau = frozen_.tau,
-                    .equilibration_tau = frozen_.equilibration_tau,
-                    .preparation_capped = preparation_capped_,
-                    .sampling_capped = sampling_capped_,
-                    .tally = recorder.tally(),
-                    .elapsed = elapsed_,
-                    .fraction_done = fraction_done()};
+    const Mixing& mixing = frozen_.mixing;
+    Summary summary{
+        .phase = finished() ? Phase::finished : phase_,
+        .samples = recorder.samples(),
+        .revision = revision_ + (mixing.pace_corrected ? revisions_for_corrected_pace : 0),
+        .pilot_tau = frozen_.tau,
+        .preparation_capped = preparation_capped_,
+        .sampling_capped = sampling_capped_,
+        .tally = recorder.tally(),
+        .elapsed = elapsed_,
+        .fraction_done = fraction_done()};
     if (ladder_) {
         summary.steps_per_sample = spacing_.steps[job];
-        summary.alpha_used = kind_->takes_alpha ? frozen_.tunings[job].alpha : 0;
+        summary.equilibration_tau = equilibration_->tau();
+        summary.alpha_used = kind_of(jobs_[0]).takes_alpha ? frozen_.tunings[job].alpha : 0;
+    }
+    if (ladder_ && jobs_[0].pilot_revision > 1) {
+        summary.chosen = frozen_.update;
+        summary.pilot_tau_int = mixing.tau_int;
+        summary.stuck = mixing.stuck.at(job) != 0;
+        summary.astray = equilibration_->astray(job);
     }
     if (phase_ == Phase::sampling) {
         const Ladder::Rung& rung = ladder_->rungs()[job];
@@ -168,67 +163,86 @@ Summary Simulation::Run::summary(std::size_t job) const {
 }
 
 std::vector<std::uint8_t> Simulation::Run::packed_spins(std::size_t job) const {
-    const Model model = jobs_.at(job).point.model();
+    if (const std::optional<Spins>& kept = recorders_.at(job).kept_spins()) {
+        return pack(*kept);
+    }
     return ladder_ ? pack(ladder_->rungs()[job].chain.update().spins())
-                   : pack(ground_state(model, shape()));
+                   : pack(ground_state(jobs_[job].point.model(), shape()));
 }
 
-bool Simulation::Run::transfer_header(StateIo& io) {
-    std::uint32_t format = state_format;
+bool Simulation::Run::transfer_header(StateIo& io, std::uint32_t& format) {
     io(format);
-    if (format != state_format) {
+    if (format < 1 || format > state_format) {
         throw StateError(
-            fmt::format("the state has format {}, and this program reads only {}; "
+            fmt::format("the state has format {}, and this program reads only up to {}; "
                         "use a newer annni",
                         format, state_format));
     }
-    StreamKey key = key_of(jobs_[0]);
-    std::string update(kind_->name);
+    const Job& first = jobs_[0];
+    StreamKey key = key_of(first);
+    std::string update = first.chosen;
     Sweeps max_sweeps = schedule().max_sweeps;
-    std::int64_t sampling_cap = cap_for(schedule().sampling);
+    std::int64_t sampling_cap = cap_for(schedule().sampling, first);
     io(key.words[0], key.words[1], update, max_sweeps, sampling_cap, revision_, preparation_capped_,
        sampling_capped_);
-    if (key.words != key_of(jobs_[0]).words || update != kind_->name) {
-        throw StateError("the state belongs to another job than " + describe(jobs_[0]));
+    int pilot_revision = format == 1 ? 1 : first.pilot_revision;
+    if (format > 1) {
+        io(pilot_revision);
     }
-    if (cap_for(schedule().sampling) > sampling_cap) {
+    if (key.words != key_of(first).words ||
+        (update != first.chosen && !update.empty() && !first.chosen.empty())) {
+        throw StateError("the state belongs to another job than " + describe(first));
+    }
+    if (io.is_restoring()) {
+        for (Job& job : jobs_) {
+            job.chosen = update;
+            job.pilot_revision = pilot_revision;
+        }
+        trial_.emplace(jobs_);
+        frozen_.update = update;
+    }
+    if (cap_for(schedule().sampling, first) > sampling_cap) {
         sampling_capped_ = false;
     }
     return !(schedule().max_sweeps > max_sweeps && preparation_capped_);
 }
 
 bool Simulation::Run::transfer(StateIo& io) {
-    if (pilot_) {
-        preparation_capped_ = pilot_->result().capped;
-    }
-    if (!transfer_header(io)) {
+    std::uint32_t format = state_format;
+    if (!transfer_header(io, format)) {
         notes.emplace_back(
             "max_sweeps had cut its pilot or equilibration short, so it starts again");
         return false;
     }
-    if (revision_ != kind_->revision && io.is_restoring()) {
+    const UpdateKind& kind = kind_of(jobs_[0]);
+    if (io.is_restoring() && !jobs_[0].chosen.empty() && revision_ != kind.revision) {
         notes.push_back(
             fmt::format("{} has gone from revision {} to {}: the job continues "
                         "correctly, but its bits will differ from an unbroken run's",
-                        kind_->name, revision_, kind_->revision));
+                        kind.name, revision_, kind.revision));
     }
     io(phase_, elapsed_);
     if (phase_ <= Phase::pilot) {
-        io(*pilot_);
+        io(*trial_);
         return true;
     }
-    io(frozen_, pilot_length_);
+    frozen_.transfer(io, jobs_[0].pilot_revision);
+    io(pilot_length_);
     if (io.is_restoring()) {
         if (frozen_.tunings.size() != jobs_.size()) {
             throw StateError("the state belongs to another ladder");
         }
-        const Phase saved_phase = phase_;
         begin_equilibration();
-        phase_ = saved_phase;
     }
     io(*ladder_);
     for (Recorder& recorder : recorders_) {
         io(recorder);
+        if (format > 1) {
+            recorder.transfer_kept_spins(io);
+        }
+    }
+    if (format > 1) {
+        io(*equilibration_);
     }
     return true;
 }

@@ -1,8 +1,9 @@
 #pragma once
 
 #include "annni/simulation/simulation.hpp"
-#include "simulation/pilot.hpp"
+#include "simulation/equilibration.hpp"
 #include "simulation/recorder.hpp"
+#include "simulation/trial.hpp"
 
 namespace annni {
 
@@ -23,27 +24,24 @@ class Simulation::Run {
     std::vector<std::string> notes;
 
   private:
-    bool transfer_header(StateIo& io);
+    bool transfer_header(StateIo& io, std::uint32_t& format);
     void begin_equilibration();
     bool run_pilot(Slice& slice);
-    bool equilibrate(Slice& slice);
     void sample(Slice& slice);
 
     const Schedule& schedule() const { return jobs_[0].schedule; }
     Shape shape() const { return jobs_[0].point.shape; }
-    Sweeps equilibration_length() const;
-    /// The most spins that a phase of this length may consider.
-    std::int64_t cap_for(Length length) const;
     double fraction_done() const;
 
+    /// They have their `chosen` from the end of the pilot on.
     std::vector<Job> jobs_;
-    const UpdateKind* kind_;
     std::shared_ptr<PilotCache> pilots_;
 
     Phase phase_ = Phase::waiting;
-    std::optional<Pilot> pilot_;
+    std::optional<Trial> trial_;
     PilotResult frozen_;
     std::optional<Ladder> ladder_;
+    std::optional<Equilibration> equilibration_;
     Interval spacing_;
     std::vector<Recorder> recorders_;
     bool preparation_capped_ = false;

@@ -24,6 +24,10 @@ void check_runnable(std::span<const Job> jobs) {
         !(schedule.measure_every.amount > 0)) {
         throw InputError("measure_every must be above 0, and in the unit of sampling");
     }
+    if (jobs[0].pilot_revision < 1 || jobs[0].pilot_revision > newest_pilot_revision) {
+        throw InputError(
+            "the job needs a revision of the pilot that is unknown here; use a newer annni");
+    }
     if (const auto problem = shape_problem(jobs[0].point.shape)) {
         throw InputError(*problem);
     }

@@ -2,8 +2,11 @@
 
 namespace annni {
 
-SlowObservables::SlowObservables(const Point& point) : shape_(point.shape) {
-    if (point.model().modulated()) {
+SlowObservables::SlowObservables(const Job& job)
+    : shape_(job.point.shape),
+      energy_(job.pilot_revision > 1 || job.may_modulate()),
+      abs_m_(job.pilot_revision > 1 || !job.may_modulate()) {
+    if (job.may_modulate()) {
         structure_.emplace(shape_);
     }
 }
@@ -12,14 +15,17 @@ std::vector<double> SlowObservables::measure(Ladder& ladder, const Slice& slice)
     std::vector<double> values;
     for (const Ladder::Rung& rung : ladder.rungs()) {
         const Sample sample = rung.chain.update().measure(ladder.inner_threads(slice));
-        if (!structure_) {
-            values.push_back(std::abs(sample.magnetisation));
-            continue;
+        if (energy_) {
+            values.push_back(energy(sample, rung.chain.model().kappa));
         }
-        const Modulation order = structure_->measure(rung.chain.update().spins());
-        values.insert(values.end(),
-                      {energy(sample, rung.chain.model().kappa), antiphase(order, shape_),
-                       1.0 * order.peak_amplitude, 1.0 * order.peak_mode});
+        if (abs_m_) {
+            values.push_back(std::abs(sample.magnetisation));
+        }
+        if (structure_) {
+            const Modulation order = structure_->measure(rung.chain.update().spins());
+            values.insert(values.end(), {antiphase(order, shape_), 1.0 * order.peak_amplitude,
+                                         1.0 * order.peak_mode});
+        }
     }
     return values;
 }

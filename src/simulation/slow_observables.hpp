@@ -17,17 +17,25 @@ struct ValueRange {
     void transfer(StateIo& io) { io(low, high); }
 };
 
-/// What a pilot watches: |m|, or for κ > ½ the energy and the modulated order.
+/// What a pilot watches: the energy, |m|, and the modulated order where there can be any. The first
+/// revision of the pilot watches |m| alone up to κ = ½, and all but |m| beyond.
 class SlowObservables {
   public:
-    explicit SlowObservables(const Point& point);
+    /// Where they stand among a rung's values, from the second revision on.
+    enum Place { energy_place, abs_m_place };
 
-    std::size_t per_rung() const { return structure_ ? 4 : 1; }
+    explicit SlowObservables(const Job& job);
+
+    std::size_t per_rung() const {
+        return (energy_ ? 1 : 0) + (abs_m_ ? 1 : 0) + (structure_ ? 3 : 0);
+    }
     /// Each rung's values in turn.
     std::vector<double> measure(Ladder& ladder, const Slice& slice);
 
   private:
     Shape shape_;
+    bool energy_;
+    bool abs_m_;
     std::optional<StructureMeter> structure_;
 };
 

@@ -15,8 +15,6 @@ MakeUpdate make_ssf, make_metropolis, make_wolff, make_modified_wolff, make_tm, 
 
 namespace {
 
-constexpr std::string_view automatic = "auto";
-
 std::optional<std::string> jcs_problem(Model model, Shape /*shape*/) {
     if (model.kappa <= 0) {
         return std::nullopt;
@@ -40,25 +38,46 @@ std::optional<std::string> worm_problem(Model /*model*/, Shape shape) {
     return "worm needs two dimensions, because it walks on the dual lattice; use triple or auto";
 }
 
+bool everywhere(double /*kappa*/, Shape /*shape*/) {
+    return true;
+}
+bool if_frustrated(double kappa, Shape /*shape*/) {
+    return kappa > 0;
+}
+bool unless_frustrated(double kappa, Shape /*shape*/) {
+    return kappa <= 0;
+}
+
 // clang-format off
 constexpr UpdateKind update_kinds[] = {
-    // name            make          revision  pace             ns/site  z     α      problem
-    {"ssf",            make_ssf,            1, Pace::single_spin,  4,    2.17},
-    {"metropolis",     make_metropolis,     1, Pace::lattice_wide, 0.17, 2.0},
-    {"jcs",            make_wolff,          1, Pace::variable,     11,   0.1,  false, jcs_problem},
-    {"ph",             make_wolff,          1, Pace::variable,     11,   1.7},
-    {"swendsen-wang",  make_swendsen_wang,  1, Pace::lattice_wide, 3.3,  1.5},
-    {"modified-wolff", make_modified_wolff, 1, Pace::variable,     13,   1.5,  true},
-    {"tm",             make_tm,             1, Pace::variable,     35,   1.2},
-    {"triple",         make_triple,         1, Pace::lattice_wide, 3.3,  0.3,  false, triple_problem},
-    {"worm",           make_worm,           1, Pace::variable,     12,   0.3,  false, worm_problem},
+    {.name = "ssf", .make = make_ssf, .revision = 1, .pace = Pace::single_spin,
+     .ns_per_site = 4, .z = 2.17},
+    {.name = "metropolis", .make = make_metropolis, .revision = 1, .pace = Pace::lattice_wide,
+     .ns_per_site = 0.17, .z = 2.0, .worth_trying = everywhere, .ns_per_sweep = 750},
+    {.name = "jcs", .make = make_wolff, .revision = 1, .pace = Pace::variable,
+     .ns_per_site = 11, .z = 0.1, .problem = jcs_problem, .worth_trying = everywhere,
+     .ns_per_row = 80},
+    {.name = "ph", .make = make_wolff, .revision = 1, .pace = Pace::variable,
+     .ns_per_site = 11, .z = 1.7, .worth_trying = if_frustrated, .ns_per_row = 80},
+    {.name = "swendsen-wang", .make = make_swendsen_wang, .revision = 1, .pace = Pace::lattice_wide,
+     .ns_per_site = 3.3, .z = 1.5, .worth_trying = unless_frustrated, .ns_per_row = 100},
+    {.name = "modified-wolff", .make = make_modified_wolff, .revision = 1, .pace = Pace::variable,
+     .ns_per_site = 13, .z = 1.5, .takes_alpha = true, .slow_to_start = true},
+    {.name = "tm", .make = make_tm, .revision = 1, .pace = Pace::variable,
+     .ns_per_site = 35, .z = 1.2, .slow_to_start = true},
+    {.name = "triple", .make = make_triple, .revision = 1, .pace = Pace::lattice_wide,
+     .ns_per_site = 3.3, .z = 0.3, .problem = triple_problem, .worth_trying = if_frustrated,
+     .ns_per_row = 100},
+    {.name = "worm", .make = make_worm, .revision = 1, .pace = Pace::variable,
+     .ns_per_site = 12, .z = 0.3, .problem = worm_problem, .worth_trying = everywhere,
+     .ns_per_row = 50},
 };
 // clang-format on
 
 }  // namespace
 
 std::vector<std::string> algorithm_names() {
-    std::vector<std::string> names = {std::string(automatic)};
+    std::vector<std::string> names = {std::string(automatic_algorithm)};
     for (const UpdateKind& kind : update_kinds) {
         names.emplace_back(kind.name);
     }
@@ -81,11 +100,29 @@ std::optional<std::string> algorithm_problem(std::string_view algorithm, Model m
 }
 
 bool takes_alpha(std::string_view algorithm) {
-    return algorithm != automatic && update_kind(algorithm).takes_alpha;
+    return algorithm != automatic_algorithm && update_kind(algorithm).takes_alpha;
+}
+
+Seconds sweep_cost(const UpdateKind& kind, Shape shape) {
+    // A site has half as many bonds again in 3D.
+    const double per_site = kind.ns_per_site * (shape.dimension() == 3 ? 1.5 : 1);
+    return Seconds(1e-9 *
+                   (per_site * shape.sites() + kind.ns_per_row * shape.rows() + kind.ns_per_sweep));
+}
+
+std::vector<std::string> auto_candidates(double kappa, Shape shape) {
+    std::vector<std::string> names;
+    for (const UpdateKind& kind : update_kinds) {
+        if (kind.worth_trying != nullptr && kind.worth_trying(kappa, shape) &&
+            !algorithm_problem(kind.name, {.kappa = kappa}, shape)) {
+            names.emplace_back(kind.name);
+        }
+    }
+    return names;
 }
 
 std::string chosen_update(std::string_view algorithm, Model model, Shape shape) {
-    return std::string(algorithm == automatic ? best_update(model, shape) : algorithm);
+    return std::string(algorithm == automatic_algorithm ? best_update(model, shape) : algorithm);
 }
 
 std::unique_ptr<Update> make_update(std::string_view name, const UpdateSettings& settings) {

@@ -7,7 +7,9 @@
 
 namespace annni {
 
-/// The update that gives independent samples soonest, by the fixed rule of docs/algorithms.md.
+/// A guess at the update that gives independent samples soonest. It serves where no pilot chooses:
+/// to plan threads and the order of jobs, and to supply the states on which α is tuned. That
+/// decides bits, so the rule must not change.
 std::string_view best_update(Model model, Shape shape);
 
 }  // namespace annni

@@ -45,7 +45,7 @@ def test_jobs_that_the_input_drops_stay_and_every_input_is_kept(tmp_path):
 
 
 @pytest.mark.parametrize("key, value, stored, given", [
-    ("equilibration", 50, "20", "50"),
+    ("equilibration", 10, "20", "10"),
     ("measure_every", 2, "1", "2"),
     ("sampling", 100, "200", "100"),
     ("sampling", "400 tau", "200", "400 tau"),

@@ -58,13 +58,15 @@ std::vector<Job> pinned_jobs(const std::string& update, const PinnedCase& pinned
     return pinned.ladder.empty() ? std::vector{job} : ladder_of(job, pinned.ladder);
 }
 
-/// Of all samples, and the last spins.
-std::string hash_of(const Finished& run) {
+/// Of all samples and the last spins, and of the modulations that every pilot's jobs measure.
+std::string hash_of(const Finished& run, Model model) {
     std::uint64_t hash = 0;
     for (std::size_t job = 0; job < run.series.size(); ++job) {
         const std::vector<std::uint8_t> spins = run.simulation.packed_spins(job);
+        const std::span modulations(run.series[job].modulations);
         hash = checksum(std::as_bytes(std::span(run.series[job].samples)), hash);
-        hash = checksum(std::as_bytes(std::span(run.series[job].modulations)), hash);
+        hash =
+            checksum(std::as_bytes(model.modulated() ? modulations : modulations.first(0)), hash);
         hash = checksum(std::as_bytes(std::span(spins)), hash);
     }
     return fmt::format("{:016x}", hash);
@@ -81,11 +83,25 @@ std::multimap<std::string, std::string> pinned_hashes() {
     return hashes;
 }
 
+void check_pinned(std::vector<Job> jobs, int pilot_revision, const std::string& name) {
+    static const auto hashes = pinned_hashes();
+    for (Job& job : jobs) {
+        job.pilot_revision = pilot_revision;
+    }
+    const Finished run(jobs);
+    const Point& point = jobs[0].point;
+    const std::string key =
+        fmt::format("{},{},{}", point.algorithm, run.simulation.summary().revision, name);
+    const std::string hash = hash_of(run, point.model());
+    INFO("found " << key << "," << hash);
+    CHECK((hashes.count(key) == 1 && hashes.find(key)->second == hash));
+}
+
 }  // namespace
 
-// Never edit a line of pinned.csv. Raise the update's revision, and add the lines that this prints.
+// Never edit a line of pinned.csv. Raise a revision, and add the lines that these tests print.
+
 TEST_CASE("every update gives the bits that are pinned for its revision") {
-    const auto hashes = pinned_hashes();
     INFO("on the SIMD target " << current_simd_target());
     for (const std::string& update : algorithm_names()) {
         for (const PinnedCase& pinned : pinned_cases()) {
@@ -93,11 +109,27 @@ TEST_CASE("every update gives the bits that are pinned for its revision") {
                 (pinned.lattice_wide_only && update_kind(update).pace != Pace::lattice_wide)) {
                 continue;
             }
-            const Finished run(pinned_jobs(update, pinned));
-            const std::string key =
-                fmt::format("{},{},{}", update, run.simulation.summary().revision, pinned.name);
-            INFO("found " << key << "," << hash_of(run));
-            CHECK((hashes.count(key) == 1 && hashes.find(key)->second == hash_of(run)));
+            for (int pilot = 1; pilot <= newest_pilot_revision; ++pilot) {
+                check_pinned(pinned_jobs(update, pinned), pilot, pinned.name);
+            }
         }
+    }
+}
+
+TEST_CASE("every pilot gives the bits that are pinned for its revision") {
+    const auto [name, algorithm, model, shape, start, ladder] =
+        GENERATE(table<std::string, std::string, Model, Shape, Start, std::vector<double>>({
+            {"critical", "auto", {0.3, 1.53}, {16, 16}, Start::random, {}},
+            {"cold", "auto", {-0.2, 0.9}, {9, 6}, Start::ordered, {}},
+            {"modulated", "auto", {0.7, 1.3}, {12, 7}, Start::ordered, {}},
+            {"slow", "ssf", {0.1, 2.05}, {14, 14}, Start::ordered, {}},
+            {"departing", "tm", {-0.1, 2.47}, {12, 12}, Start::ordered, {}},
+            {"ladder", "auto", {0.2, 3.8}, {6, 5, 4}, Start::random, {3.8, 4.2}},
+        }));
+    Job job = job_at(algorithm, model, shape, taus(20), 0.1);
+    job.start = start;
+    for (int pilot = 1; pilot <= newest_pilot_revision; ++pilot) {
+        check_pinned(ladder.empty() ? std::vector{job} : ladder_of(job, ladder), pilot,
+                     fmt::format("pilot-{}-{}", pilot, name));
     }
 }

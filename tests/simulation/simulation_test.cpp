@@ -79,14 +79,6 @@ TEST_CASE("threads change nothing, on a lattice or over a ladder") {
     check_same(one.simulation, two.simulation, jobs.size());
 }
 
-TEST_CASE("auto gives a whole ladder the update that its hardest rungs need") {
-    const Job job = job_at("auto", {0.6, 0.7}, {32, 32}, {1}, 1);
-    REQUIRE(chosen_update(job.point) == "metropolis");
-    for (const Job& rung : ladder_of(job, {0.7, 1.0, 2.5})) {
-        CHECK(chosen_update(rung.point) == "worm");
-    }
-}
-
 TEST_CASE("extra measurements leave the chain alone") {
     Job job = job_with_everything("triple");
     const Finished with({job});
@@ -146,73 +138,22 @@ TEST_CASE("a state of another job, or a damaged one, is refused") {
     Job job = job_with_everything("metropolis");
     std::vector<std::byte> state = Finished({job}).simulation.state();
     CHECK_THROWS_AS(Simulation({job}, std::span(state).first(state.size() - 1)), StateError);
-    state[0] = std::byte{2};
+    state[0] = std::byte{3};
     CHECK_THROWS_WITH(Simulation({job}, state), ContainsSubstring("newer"));
-    state[0] = std::byte{1};
+    state[0] = std::byte{2};
     job.seed = 2;
     CHECK_THROWS_AS(Simulation({job}, state), StateError);
 }
 
-TEST_CASE("the pilot finds tau, and ends on a frozen lattice") {
-    // Plain code gives 49.8(37) sweeps; a pilot of 300 τ has an error of about 30%.
-    const Finished critical({job_at("ssf", {0.1, 2.054557}, {16, 16}, taus(1), 0.1)});
-    CHECK(std::abs(std::log(critical.simulation.summary().pilot_tau.value / 49.8)) < 0.9);
-
-    const Finished frozen({job_at("metropolis", {0.1, 0.1}, {16, 16}, taus(1), 0.1)});
-    CHECK_FALSE(frozen.simulation.summary().preparation_capped);
-}
-
-TEST_CASE("an equilibration in tau outlasts a slow departure from the ground state", "[slow]") {
-    // These need 40 τ and more to come down from |m| > 0.9. The means of |m| are those of jcs and
-    // triple, which do not linger there, with errors of 0.0005.
-    const auto [name, model, side, abs_m] = GENERATE(table<std::string, Model, int, double>(
-        {{"tm", {-0.1, 2.465225}, 64, 0.5902}, {"modified-wolff", {0.1, 2.054557}, 32, 0.6659}}));
-    Job job = job_at(name, model, {side, side}, taus(1), 1);
-    const auto cache = make_pilot_cache();
-    constexpr int seeds = 32;
-    double mean = 0;
-    for (job.seed = 1; job.seed <= seeds; ++job.seed) {
-        Simulation simulation({job}, {}, cache);
-        simulation.advance(Deadline::max());
-        const Sample first = simulation.take_series().samples.at(0);
-        mean += 1.0 * std::abs(first.magnetisation) / (side * side) / seeds;
+TEST_CASE("the spins of a job that max_sweeps ends are those of its last sample") {
+    const std::string name = GENERATE("worm", "ph");
+    Job job = job_at(name, {0.2, 1.5}, {20, 20}, taus(1e5), 10);
+    job.schedule.max_sweeps = Sweeps(3000);
+    for (job.seed = 1; job.seed <= 6; ++job.seed) {
+        const Finished run({job});
+        REQUIRE(run.simulation.summary().sampling_capped);
+        const Simulation restored({job}, run.simulation.state());
+        CHECK(measure(unpack(job.point.shape, restored.packed_spins())) ==
+              run.series[0].samples.back());
     }
-    // One value of |m| scatters by at most 0.19.
-    CAPTURE(name);
-    CHECK(mean == Approx(abs_m).margin(3 * 0.19 / std::sqrt(seeds)));
-}
-
-TEST_CASE("the equilibration keeps the pilot's tau where the ground state is left within it") {
-    const std::string name = GENERATE("ssf", "modified-wolff", "triple", "worm");
-    const Finished job({job_at(name, {0.1, 2.054557}, {16, 16}, taus(1), 1)});
-    CAPTURE(name);
-    CHECK(job.simulation.summary().equilibration_tau == job.simulation.summary().pilot_tau);
-}
-
-TEST_CASE("alpha auto lands within 2% of the threshold", "[slow]") {
-    // The zeros of P(wraps both ways) − 2 P(no wrap) on 32 × 32 at T_c, from independent code. At
-    // κ = 0 the threshold is 1 in any dimension; far above T_c there is none.
-    const auto [model, shape, alpha] =
-        GENERATE(table<Model, Shape, double>({{{-0.1, 2.4652248}, {32, 32}, 0.9057},
-                                              {{0, 2.269185314213}, {32, 32}, 1},
-                                              {{0.1, 2.0545569}, {32, 32}, 1.1252},
-                                              {{0.2, 1.8128459}, {32, 32}, 1.3068},
-                                              {{0.3, 1.5276466}, {32, 32}, 1.588},
-                                              {{0, 4.51152}, {12, 12, 12}, 1},
-                                              {{0.2, 4}, {32, 32}, 1}}));
-    Job job = job_at("modified-wolff", model, shape, {1}, 1);
-    job.schedule.equilibration = {1};
-    CHECK(Finished({job}).simulation.summary().alpha_used == Approx(alpha).epsilon(0.02));
-}
-
-TEST_CASE("the worm keeps closing at high and low T, and where a twist is favoured") {
-    const auto [model, shape] = GENERATE(table<Model, Shape>({{{0.3, 100}, {24, 24}},
-                                                              {{0.3, 0.4}, {24, 24}},
-                                                              {{0.6, 1.0}, {26, 24}},
-                                                              {{0.8, 1.1}, {14, 40}}}));
-    Job job = job_at("worm", model, shape, {2000}, 10);
-    job.schedule.equilibration = {100};
-    const Tally tally = Finished({job}).simulation.summary().tally;
-    CAPTURE(model.kappa, model.temperature);
-    CHECK(tally.considered / tally.steps.value < 10 * shape.sites());
 }

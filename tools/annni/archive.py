@@ -152,7 +152,8 @@ class Archive:
         return Job(
             index=index,
             algorithm=row["algorithm"].decode(),
-            chosen=row["chosen"].decode(),
+            # Where a pilot chooses, the name is at the start of the record's spare bytes.
+            chosen=(row["chosen"] or record["reserved"][:16].tobytes().rstrip(b"\0")).decode(),
             kappa=float(row["kappa"]),
             temperature=float(row["temperature"]),
             shape=shape,

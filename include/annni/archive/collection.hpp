@@ -37,7 +37,8 @@ class Collection {
     Collection& operator=(Collection&&) noexcept;
     ~Collection();
 
-    /// Ordered by point, start and seed, each with its `chosen`. Indices below refer to this list.
+    /// Ordered by point, start and seed, each with its `chosen` unless a pilot has yet to
+    /// choose. Indices below refer to this list.
     const std::vector<Job>& jobs() const;
     const Summary& summary(std::size_t job) const;
     /// Reads all summary(job).samples samples.

@@ -28,7 +28,7 @@ struct Point {
     auto operator<=>(const Point&) const = default;
 };
 
-/// The update that runs for the point's algorithm. All the rungs of a ladder get the same one.
+/// The point's algorithm, or for `auto` a guess at the update that the pilot will choose.
 std::string chosen_update(const Point& point);
 
 enum class Start { ordered = 0, random = 1 };
@@ -84,15 +84,16 @@ struct Job {
     Extras extras;
     /// Whether the input gave the temperature as `critical`.
     bool critical = false;
-    /// The update that runs. Empty leaves it to chosen_update(); an archive keeps its first choice.
+    /// The update that runs. Empty leaves it to the algorithm, and for `auto` to the pilot.
     std::string chosen;
     /// An archive keeps the one that it first had for the point, and so the bits of its jobs.
     int pilot_revision = newest_pilot_revision;
 
+    /// Whether a modulation can be the slowest mode. Beyond κ = ¼ the couplings favour a wave
+    /// vector other than 0, whatever the ground state is.
+    bool may_modulate() const { return point.kappa > (pilot_revision > 1 ? 0.25 : 0.5); }
     /// Whether each Sample comes with a Modulation.
-    bool measures_modulation() const {
-        return extras.structure_factor || point.model().modulated();
-    }
+    bool measures_modulation() const { return extras.structure_factor || may_modulate(); }
     bool operator==(const Job&) const = default;
 };
 

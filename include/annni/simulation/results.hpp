@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "annni/model/modulation.hpp"
@@ -26,13 +27,14 @@ enum class Phase { waiting = 0, pilot = 1, equilibration = 2, sampling = 3, fini
 struct Summary {
     Phase phase = Phase::waiting;
     Samples samples;
-    /// The revision of the update that produced the latest sample.
+    /// The revision of the update that produced the latest sample, plus 100 if the pilot corrected
+    /// its first count of the steps in a sweep.
     int revision = 0;
 
     Steps steps_per_sample;
     /// What "1 tau" means for this job; 0 if no length is given in τ.
     Sweeps pilot_tau;
-    /// The same in the length of the equilibration; more if the ground state is slow to leave.
+    /// The same in the length of the equilibration; more if the job's start is slow to leave.
     Sweeps equilibration_tau;
     /// 0 if the update takes no α.
     double alpha_used = 0;
@@ -56,6 +58,17 @@ struct Summary {
     /// ends the share is 0.
     Seconds elapsed{0};
     double fraction_done = 0;
+
+    // These stay empty until the pilot ends, and under its first revision.
+
+    /// The update that runs.
+    std::string chosen;
+    /// The slowest time that the pilot saw, or a lower bound; whatever the units of the lengths.
+    Sweeps pilot_tau_int;
+    /// The pilot's chains from other starts stayed away, in states that may matter.
+    bool stuck = false;
+    /// The job's chain has not yet come to the values that were usual in the pilot.
+    bool astray = false;
 
     /// The spacing of the samples, from the sampling run itself. Needs at least one sample.
     Sweeps sweeps_per_sample(Shape shape) const {

@@ -15,7 +15,7 @@ namespace annni {
 class PilotCache;
 
 /// Lets the simulations of one process, on any threads, skip a pilot that one of them has finished.
-/// A pilot depends on its point alone, so this saves time and changes no result.
+/// A pilot depends on no seed or start, so this saves time and changes no result.
 std::shared_ptr<PilotCache> make_pilot_cache();
 
 /// Runs one job, or the jobs of one tempering ladder in ascending temperature: pilot, equilibration
@@ -39,7 +39,8 @@ class Simulation {
     Series take_series(std::size_t job = 0);
     Summary summary(std::size_t job = 0) const;
     const BlockSums& block_sums(std::size_t job = 0) const;
-    /// The current spins, 1 for up: site x + lx (y + ly z) is bit `site % 8` of byte `site / 8`.
+    /// The spins of a sample, once there is one, and of the last when it has finished unless
+    /// max_sweeps ended it. 1 is up: site x + lx (y + ly z) is bit `site % 8` of byte `site / 8`.
     std::vector<std::uint8_t> packed_spins(std::size_t job = 0) const;
 
     /// All that is needed to continue, apart from the samples. It carries its own format version.

@@ -10,6 +10,9 @@
 
 namespace annni {
 
+/// The algorithm that leaves the choice of the update to the pilot.
+inline constexpr std::string_view automatic_algorithm = "auto";
+
 /// What one step of an update is.
 enum class Pace {
     single_spin,   ///< N steps make a sweep
@@ -24,12 +27,20 @@ struct UpdateKind {
     /// Goes up whenever the update comes to use its random numbers differently.
     int revision;
     Pace pace;
-    /// Rough figures that order jobs and affect no result: τ_int ≈ 2 L^z sweeps at T_c.
+    /// A nominal cost, by which `auto` weighs its candidates.
     double ns_per_site;
+    /// Orders jobs, and affects no result: τ_int ≈ 2 L^z sweeps at T_c.
     double z;
     bool takes_alpha = false;
     /// Why it cannot sample a model and what to use instead, if there is such a model.
     std::optional<std::string> (*problem)(Model, Shape) = nullptr;
+    /// Where `auto` tries it, if it can sample the model.
+    bool (*worth_trying)(double kappa, Shape) = nullptr;
+    /// What a sweep costs besides its sites.
+    double ns_per_row = 0;
+    double ns_per_sweep = 0;
+    /// It can linger near the ground state for many τ, with steps of another size than later.
+    bool slow_to_start = false;
 };
 
 /// Throws InputError if there is none of that name.
@@ -46,7 +57,13 @@ std::optional<std::string> algorithm_problem(std::string_view algorithm, Model m
 
 bool takes_alpha(std::string_view algorithm);
 
-/// The update that runs for an algorithm: itself, or what the fixed rule of `auto` picks.
+/// The nominal time of a sweep, which is the same on every machine.
+Seconds sweep_cost(const UpdateKind& kind, Shape shape);
+
+/// The updates among which the pilot chooses for `auto`.
+std::vector<std::string> auto_candidates(double kappa, Shape shape);
+
+/// The algorithm itself, or for `auto` a fixed rule's guess, where no pilot can choose.
 std::string chosen_update(std::string_view algorithm, Model model, Shape shape);
 
 }  // namespace annni
