@@ -11,39 +11,11 @@
 #include "analysis/ladders.hpp"
 #include "analysis/moments.hpp"
 #include "analysis/spin_pictures.hpp"
+#include "analysis/thermal_averages.hpp"
 #include "analysis/times.hpp"
 
 namespace annni::analysis {
 namespace {
-
-/// Gives the columns from `energy` to `binder_err`, and sets record.energy.
-Row thermal_averages(const PointSamples& samples, PointRecord& record) {
-    const Model model = record.point->model();
-    const Moments moments{model, record.point->shape, energy(samples.first(), model.kappa)};
-    Blocks blocks(record.blocks, Moments::sums);
-    std::vector<double> lowest(record.blocks);
-    std::vector<double> highest(record.blocks);
-    samples.visit_blocks(record.blocks, [&](int block, const Series& series, auto begin, auto end) {
-        std::array<double, Moments::sums> sums{};
-        double low = lowest[block];
-        double high = highest[block];
-        for (auto i = begin; i < end; ++i) {
-            const std::array powers = moments.of(series.samples[i]);
-            std::ranges::transform(sums, powers, sums.begin(), std::plus());
-            low = std::min(low, powers[Moments::h]);
-            high = std::max(high, powers[Moments::h]);
-        }
-        blocks.add(block, sums);
-        lowest[block] = low;
-        highest[block] = high;
-    });
-    const Replicas replicas = blocks.replicas();
-    record.energy = {.lowest = moments.energy_origin + std::ranges::min(lowest),
-                     .highest = moments.energy_origin + std::ranges::max(highest),
-                     .mean = moments.mean_energy(replicas[0]),
-                     .deviation = std::sqrt(Moments::energy_variance(replicas[0]))};
-    return moments.averages(replicas);
-}
 
 /// Gives the columns from `mean_wavevector` to `antiphase_err`.
 Row modulation_averages(const PointSamples& samples, int blocks) {
@@ -77,7 +49,7 @@ std::size_t distinct_seeds(const Measurements& measurements, const PointRecord& 
 Output analyze_point(const Measurements& measurements, PointRecord& record) {
     Output output{.subject = describe(*record.point)};
     Dynamics dynamics;
-    Row thermal = Moments{}.averages(Replicas());
+    Row thermal = ThermalAverages{}.row();
     Row modulation(Estimate{}, Estimate{});
     if (!record.jobs.empty()) {
         const PointSamples samples(measurements, record.jobs);

@@ -32,15 +32,15 @@ double Moments::binder(std::span<const double> sum) const {
     return 1 - sum[m4] * sum[weight] / (3 * sum[m2] * sum[m2]);
 }
 
-Row Moments::averages(const Replicas& replicas) const {
+ThermalAverages Moments::averages(const Replicas& replicas) const {
     const double sites = static_cast<double>(shape.sites());
     const auto estimate = [&](auto quantity) { return jackknife(on_each(replicas, quantity)); };
-    return Row(estimate([&](auto sum) { return mean_energy(sum) / sites; }),
-               estimate([&](auto sum) { return specific_heat(sum); }),
-               estimate([&](auto sum) { return sum[abs_m] / sum[weight] / sites; }),
-               estimate([&](auto sum) { return sum[m2] / sum[weight] / (sites * sites); }),
-               estimate([&](auto sum) { return susceptibility(sum); }),
-               estimate([&](auto sum) { return binder(sum); }));
+    return {estimate([&](auto sum) { return mean_energy(sum) / sites; }),
+            estimate([&](auto sum) { return specific_heat(sum); }),
+            estimate([&](auto sum) { return sum[abs_m] / sum[weight] / sites; }),
+            estimate([&](auto sum) { return sum[m2] / sum[weight] / (sites * sites); }),
+            estimate([&](auto sum) { return susceptibility(sum); }),
+            estimate([&](auto sum) { return binder(sum); })};
 }
 
 }  // namespace annni::analysis

@@ -11,6 +11,18 @@
 
 namespace annni::analysis {
 
+/// Per site.
+struct ThermalAverages {
+    Estimate energy, specific_heat, abs_m, m2, susceptibility, binder;
+
+    static constexpr std::array members = {
+        &ThermalAverages::energy, &ThermalAverages::specific_heat,  &ThermalAverages::abs_m,
+        &ThermalAverages::m2,     &ThermalAverages::susceptibility, &ThermalAverages::binder};
+
+    /// The columns from `energy` to `binder_err`.
+    Row row() const { return Row(energy, specific_heat, abs_m, m2, susceptibility, binder); }
+};
+
 /// Turns samples into sums of their powers, and such sums into averages.
 struct Moments {
     /// Of H − energy_origin and of M = Σ s. Reweighting relies on the order of the first two.
@@ -33,8 +45,7 @@ struct Moments {
     double susceptibility(std::span<const double> sum) const;
     double binder(std::span<const double> sum) const;
 
-    /// The columns from `energy` to `binder_err`.
-    Row averages(const Replicas& replicas) const;
+    ThermalAverages averages(const Replicas& replicas) const;
 };
 
 }  // namespace annni::analysis

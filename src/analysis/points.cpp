@@ -15,7 +15,10 @@ void add_job(PointRecord& record, const Measurements& measurements, std::size_t 
     const bool capped = summary.preparation_capped || summary.sampling_capped;
     record.flags.raise_if(summary.phase != Phase::finished, Flag::unfinished);
     record.flags.raise_if(capped, Flag::capped);
-    record.flags.raise_if(summary.preparation_capped, Flag::not_equilibrated);
+    // It takes some samples to see that a chain has arrived.
+    const bool astray = summary.astray && summary.samples >= Samples(100);
+    record.flags.raise_if(summary.preparation_capped || astray, Flag::not_equilibrated);
+    record.flags.raise_if(summary.stuck, Flag::stuck);
     record.critical |= measurements.jobs[job].critical;
     if (summary.samples.value > 0) {
         record.jobs.push_back(job);

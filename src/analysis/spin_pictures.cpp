@@ -17,7 +17,10 @@ void report_spins(const Measurements& measurements, const PointRecord& record, O
     std::optional<Start> shown;
     for (const std::size_t index : record.jobs) {
         const Job& job = measurements.jobs[index];
-        if (shown == job.start) {
+        // Older releases stored a worm that had not closed, if a stop or a cap came upon it.
+        const Summary summary = measurements.summary(index);
+        const bool cut_short = summary.phase != Phase::finished || summary.sampling_capped;
+        if (shown == job.start || (job.pilot_revision == 1 && job.chosen == "worm" && cut_short)) {
             continue;
         }
         shown = job.start;

@@ -137,7 +137,7 @@ NoisyCurve Segment::curve(Quantity quantity) const {
 }
 
 Row Segment::averages(double temperature) const {
-    return moments_at(temperature).averages(reweighting_.at(1 / temperature));
+    return moments_at(temperature).averages(reweighting_.at(1 / temperature)).row();
 }
 
 ThermalCurves::ThermalCurves(const Measurements& measurements, ScanPoints points, int blocks)

@@ -44,10 +44,11 @@ double equilibration_sweeps(const Job& job, const Summary& summary) {
            std::clamp(1.0, least, most);
 }
 
-bool equilibrated_too_briefly(const Measurements& measurements, const PointRecord& record) {
+bool equilibrated_too_briefly(const Measurements& measurements, const PointRecord& record,
+                              double tau_int) {
     return std::ranges::any_of(record.jobs, [&](std::size_t job) {
         return equilibration_sweeps(measurements.jobs[job], measurements.summary(job)) <
-               min_equilibration_in_tau * record.tau_int.value;
+               min_equilibration_in_tau * tau_int;
     });
 }
 
@@ -61,11 +62,17 @@ void report_times(const Measurements& measurements, const Dynamics& dynamics, Po
     record.tau_int = timing.sweeps_per_sample * decay.tau_int;
 
     const bool resolved = !(decay.tau_int.value < 1);
-    record.flags.raise_if(resolved && equilibrated_too_briefly(measurements, record),
-                          Flag::not_equilibrated);
+    record.flags.raise_if(
+        resolved && decay.tau_int.known() &&
+            equilibrated_too_briefly(measurements, record,
+                                     timing.sweeps_per_sample * dynamics.slowest_time),
+        Flag::not_equilibrated);
     record.time_flags |= record.flags | dynamics.flags;
-    record.time_flags.raise_if(!resolved && timing.could_be_finer, Flag::coarse);
-    record.time_flags.raise_if(decay.poor_fit, Flag::poor_fit);
+    const bool coarse = !resolved && timing.could_be_finer;
+    record.time_flags.raise_if(coarse, Flag::coarse);
+    // A C(t) that ends within three lags has no form to fit.
+    const bool unfitted = decay.tau_int.known() && !decay.tau.known() && !coarse;
+    record.time_flags.raise_if(decay.poor_fit || unfitted, Flag::poor_fit);
 
     const Row key = record.key();
     const double sweep_seconds = 1e-9 * timing.ns_per_site * record.point->shape.sites();

@@ -52,7 +52,7 @@ class MadeUp {
         for (const double value : noise.correlated(0.9, samples)) {
             entry.series.samples.push_back(
                 {.nearest = static_cast<int>(1000 * bonds[entry.series.samples.size()]),
-                 .magnetisation = static_cast<int>(1e4 + 1000 * value)});
+                 .magnetisation = static_cast<int>(5000 + 1000 * value)});
         }
         return entry;
     }

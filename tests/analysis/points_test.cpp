@@ -26,7 +26,7 @@ TEST_CASE_METHOD(MadeUp, "each fault of a point raises its own flag") {
     };
     const std::string expected =
         GENERATE("short", "unfinished", "capped", "not-equilibrated", "seeds-disagree",
-                 "seeds-disagree;starts-disagree", "frozen", "mixed-jobs");
+                 "seeds-disagree;starts-disagree", "frozen", "mixed-jobs", "stuck");
     if (expected == "short") {
         add(400);
     } else if (expected == "unfinished") {
@@ -44,6 +44,8 @@ TEST_CASE_METHOD(MadeUp, "each fault of a point raises its own flag") {
         shift(entries.back());
     } else if (expected == "frozen") {
         std::ranges::fill(add().series.samples, Sample{200, 100, 100});
+    } else if (expected == "stuck") {
+        add().summary.stuck = true;
     } else if (expected == "mixed-jobs") {
         add();
         add(100).summary.steps_per_sample = Steps(1);
@@ -60,11 +62,50 @@ TEST_CASE_METHOD(MadeUp, "each fault of a point raises its own flag") {
 TEST_CASE_METHOD(MadeUp,
                  "samples that are further apart than tau_int are flagged in tau.csv alone") {
     for (Sample& sample : add().series.samples) {
+        sample.nearest = static_cast<int>(1000 * noise.gaussian());
         sample.magnetisation = static_cast<int>(1000 * noise.gaussian());
     }
     CHECK(first_row("tau").at("flags") == "coarse");
     CHECK(first_row("tau").at("tau").empty());
     CHECK(first_row("observables").at("flags").empty());
+}
+
+TEST_CASE_METHOD(MadeUp, "what the pilot saw flags a run whose own samples look sound") {
+    Summary& summary = add().summary;
+    SECTION("a slower mode") {
+        summary.pilot_tau_int = Sweeps(300);
+        CHECK(first_row("observables").at("flags") == "short");
+    }
+    SECTION("other values") {
+        summary.astray = true;
+        CHECK(first_row("observables").at("flags") == "not-equilibrated");
+    }
+}
+
+TEST_CASE_METHOD(MadeUp,
+                 "an early burst is a rare event, and one from the first sample on a drift") {
+    const int first = GENERATE(0, 200);
+    Entry& entry = add();
+    entry.job.point.temperature = 0.7;
+    std::ranges::fill(entry.series.samples, Sample{200, 100, 100});
+    std::fill_n(entry.series.samples.begin() + first, 4, Sample{192, 96, 98});
+    CHECK(first_row("observables").at("flags") ==
+          (first == 0 ? "not-equilibrated;rare-events" : "rare-events"));
+}
+
+TEST_CASE_METHOD(MadeUp, "the energy gives the times only if it is clearly slower than |m|") {
+    // |m| has a tau_int of 19 sweeps.
+    const auto [phi, observable, tau_int] =
+        GENERATE(table<double, std::string, double>({{0.95, "abs_m", 19}, {0.99, "energy", 199}}));
+    std::vector<Sample>& samples = add(300'000).series.samples;
+    entries[0].job.schedule.equilibration = {5000, Length::Unit::sweeps};
+    const std::vector<double> bonds = noise.correlated(phi, 300'000);
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        samples[i].nearest = static_cast<int>(1000 * bonds[i]);
+    }
+    const TableRow row = first_row("tau");
+    CHECK(row.at("observable") == observable);
+    CHECK(std::abs(row.number("tau_int") - tau_int) < 3 * row.number("tau_int_err"));
 }
 
 TEST_CASE_METHOD(MadeUp, "a point with a sample or none has a row, and no numbers") {

@@ -87,6 +87,7 @@ TEST_CASE_METHOD(MadeUp, "a frozen scan names no temperature, however its chains
             Entry& entry = add(200);
             entry.job.point = {
                 .algorithm = "ssf", .temperature = 3.0 + rung, .shape = {side, side}};
+            entry.summary.pilot_tau = Sweeps(0.5);
             std::ranges::fill(entry.series.samples,
                               Sample{200 - energy_step * rung, 0, magnetisation});
         }
