@@ -9,13 +9,13 @@ const std::vector<FlagDefinition>& flag_definitions() {
         {"unfinished", "A job has not finished; run the input again."},
         {"capped", "max_sweeps ended a job early; raise it."},
         {"short",
-         "The samples span less than 100 tau_int, so errors and times are too small; raise "
-         "sampling."},
+         "The samples span less than 100 tau_int, by their own count or the pilot's, so errors and "
+         "times are too small; raise sampling."},
         {"not-equilibrated",
-         "The equilibration was under 5 tau_int or capped, or the first samples differ from the "
-         "later ones; raise equilibration."},
+         "The equilibration was under 5 tau_int or capped, or the start still shows in the "
+         "samples; raise equilibration, or max_sweeps if it was capped."},
         {"seeds-disagree",
-         "The jobs' means differ by more than their errors; they are stuck in different states."},
+         "The jobs' means differ by more than their errors; use tempering or another algorithm."},
         {"starts-disagree",
          "Ordered and random starts give different means; use tempering or another algorithm."},
         {"frozen",
@@ -49,10 +49,10 @@ const std::vector<FlagDefinition>& flag_definitions() {
          "There is no ferromagnetic transition to find, in 1D or for kappa of 1/2 or more."},
         {"stuck",
          "The pilot's chains from other starts stayed in states that may matter and that the "
-         "samples lack; raise max_sweeps, or use tempering or another algorithm."},
+         "samples lack; use auto, tempering or another algorithm, or raise equilibration far."},
         {"rare-events",
-         "The fluctuations come from a few excursions or from none, so errors are too small; "
-         "raise sampling."},
+         "The fluctuations come from a few excursions, or states that matter are missing, so "
+         "errors are too small; raise sampling, or for a long strip use worm."},
         {"lifshitz",
          "In 3D the paramagnet gives way to a modulated phase from kappa = 0.270(4) on, so there "
          "is no ferromagnetic T_c, or it is too near to tell; use the peaks of the specific heat."},

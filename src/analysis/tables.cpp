@@ -112,8 +112,9 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
          joined(
              {shared.point,
               text_column("observable",
-                          "What the times belong to: abs_m, or for κ > 1/2 the slowest of energy, "
-                          "peak_amplitude, antiphase and peak_mode"),
+                          "What the times belong to: abs_m, or for a modulated order the slowest "
+                          "of energy, peak_amplitude, antiphase and peak_mode; or any other that "
+                          "is three times slower"),
               with_error("tau", "τ of the fit C(t) = A exp(−(t/τ)^γ)", "sweeps"),
               with_error("stretch", "γ of that fit, at most 1"),
               with_error("tau_int", "Integral of C(t); half the time between independent samples",
