@@ -4,15 +4,10 @@
 #include <complex>
 #include <unsupported/Eigen/FFT>
 
+#include "support/spread_bits.hpp"
+
 namespace annni {
 namespace {
-
-/// Puts bit i of the lowest byte into the lowest bit of byte i.
-constexpr Word spread_to_bytes(Word bits) {
-    constexpr Word byte_ones = 0x0101010101010101;
-    const Word own_bit = ((bits & 0xff) * byte_ones) & 0x8040201008040201;
-    return ((own_bit + 0x7f * byte_ones) >> 7) & byte_ones;
-}
 
 /// Σ s over the sites at each x.
 void sum_columns(const Spins& spins, std::span<double> sums) {
@@ -38,6 +33,7 @@ void sum_columns(const Spins& spins, std::span<double> sums) {
 struct StructureMeter::Workspace {
     // Eigen's own transform, unlike one planned at run time, rounds alike on every processor.
     Eigen::FFT<double> fft;
+    double sites = 0;
     std::vector<double> columns;
     std::vector<std::complex<double>> amplitudes;
     std::vector<double> structure_factor;
@@ -45,6 +41,7 @@ struct StructureMeter::Workspace {
 
 StructureMeter::StructureMeter(Shape shape) : work_(std::make_unique<Workspace>()) {
     work_->fft.SetFlag(Eigen::FFT<double>::HalfSpectrum);
+    work_->sites = static_cast<double>(shape.sites());
     work_->columns.resize(shape.lx);
     work_->structure_factor.resize(axial_modes(shape));
 }
@@ -52,11 +49,19 @@ StructureMeter::StructureMeter(Shape shape) : work_(std::make_unique<Workspace>(
 StructureMeter::~StructureMeter() = default;
 
 Modulation StructureMeter::measure(const Spins& spins) {
-    auto& [fft, columns, amplitudes, structure_factor] = *work_;
-    sum_columns(spins, columns);
+    sum_columns(spins, columns());
+    return measure_columns();
+}
+
+std::span<double> StructureMeter::columns() {
+    return work_->columns;
+}
+
+Modulation StructureMeter::measure_columns() {
+    auto& [fft, sites, columns, amplitudes, structure_factor] = *work_;
     fft.fwd(amplitudes, columns);
     for (std::size_t mode = 0; mode < structure_factor.size(); ++mode) {
-        structure_factor[mode] = std::norm(amplitudes[mode]) / spins.shape().sites();
+        structure_factor[mode] = std::norm(amplitudes[mode]) / sites;
     }
     double by_phase[4] = {};
     for (std::size_t x = 0; x < columns.size(); ++x) {

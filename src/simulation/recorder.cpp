@@ -68,21 +68,20 @@ void Recorder::record(const Chain& chain, int threads) {
     }
     series_.samples.push_back(keeps_spins_ ? measure(*kept_spins_, threads)
                                            : chain.update().measure(threads));
-    if (measures_modulation_ || layout_.bond_sets > 0) {
-        const Spins& spins = keeps_spins_ ? *kept_spins_ : chain.update().spins();
-        const std::span<double> block = sums_.columns > 0 ? current_block() : std::span<double>();
-        if (measures_modulation_) {
-            if (!structure_) {
-                structure_ = std::make_unique<StructureMeter>(spins.shape());
-            }
-            series_.modulations.push_back(structure_->measure(spins));
-            for (int mode = 0; mode < layout_.modes; ++mode) {
-                block[layout_.structure(mode)] += structure_->structure_factor()[mode];
-            }
+    const std::span<double> block = sums_.columns > 0 ? current_block() : std::span<double>();
+    if (measures_modulation_) {
+        if (!structure_) {
+            structure_ = std::make_unique<StructureMeter>(shape_);
         }
-        if (layout_.bond_sets > 0) {
-            add_percolation(spins, block, threads);
+        series_.modulations.push_back(keeps_spins_
+                                          ? structure_->measure(*kept_spins_)
+                                          : chain.update().measure_modulation(*structure_));
+        for (int mode = 0; mode < layout_.modes; ++mode) {
+            block[layout_.structure(mode)] += structure_->structure_factor()[mode];
         }
+    }
+    if (layout_.bond_sets > 0) {
+        add_percolation(keeps_spins_ ? *kept_spins_ : chain.update().spins(), block, threads);
     }
     sums_.samples += Samples(1);
     tally_ = chain.tally();

@@ -22,7 +22,7 @@ std::vector<double> SlowObservables::measure(Ladder& ladder, const Slice& slice)
             values.push_back(std::abs(sample.magnetisation));
         }
         if (structure_) {
-            const Modulation order = structure_->measure(rung.chain.update().spins());
+            const Modulation order = rung.chain.update().measure_modulation(*structure_);
             values.insert(values.end(), {antiphase(order, shape_), 1.0 * order.peak_amplitude,
                                          1.0 * order.peak_mode});
         }

@@ -74,7 +74,7 @@ class Metropolis : public Update {
         return spins_;
     }
 
-    // These two spare the conversion to Spins, which takes as long as several sweeps.
+    // These three spare the conversion to Spins, which takes as long as several sweeps.
 
     Sample measure(int threads) override {
         parallel_for(tiles_.bands(), threads,
@@ -86,6 +86,11 @@ class Metropolis : public Update {
             sum.unlike_axial += band.unlike_axial;
         }
         return sample_from_counts(spins_.shape(), sum.up, sum.unlike_nearest, sum.unlike_axial);
+    }
+
+    Modulation measure_modulation(StructureMeter& meter) override {
+        tiles_.sum_columns(meter.columns());
+        return meter.measure_columns();
     }
 
     void exchange_spins(Update& other) override {

@@ -1,7 +1,10 @@
 #include "updates/tiles.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <limits>
+
+#include "support/spread_bits.hpp"
 
 namespace annni {
 namespace {
@@ -133,6 +136,45 @@ void Tiles::load(const Spins& spins) {
             bits >>= 1;
         }
     });
+}
+
+void Tiles::sum_columns(std::span<double> sums) const {
+    const auto& [along_x, along_y, along_z] = axes_;
+    const auto side_of = [](const TileAxis& axis) {
+        return axis.tiles * (axis.length - 1) + axis.long_tiles;
+    };
+    const int lanes = along_z.lane_stride * along_z.tiles;
+    const int planes = along_y.length * along_z.length;
+    std::ranges::fill(sums, -side_of(along_y) * side_of(along_z));
+    for (int x = 0; x < along_x.length; ++x) {
+        constexpr int planes_per_byte = 255;
+        for (int first = 0; first < planes; first += planes_per_byte) {
+            std::array<Word, Plane::lanes / 8> counts{};  // a byte for each lane
+            for (int i = first; i < std::min(planes, first + planes_per_byte); ++i) {
+                const int y = i % along_y.length;
+                const int z = i / along_y.length;
+                const Plane& plane = planes_[plane_index(x, y, z)];
+                for (int word = 0; word * word_bits < lanes; ++word) {
+                    // The last position of a short tile holds a ghost.
+                    Word bits = plane.words[word];
+                    bits &= y + 1 < along_y.length ? bits : along_y.long_lanes.words[word];
+                    bits &= z + 1 < along_z.length ? bits : along_z.long_lanes.words[word];
+                    for (int byte = 0; byte < 8; ++byte) {
+                        counts[8 * word + byte] += spread_to_bytes(bits >> (8 * byte));
+                    }
+                }
+            }
+            const auto ups = std::bit_cast<std::array<std::uint8_t, Plane::lanes>>(counts);
+            for (int tile = 0; tile < along_x.tiles && x < along_x.length_of(tile); ++tile) {
+                int up = 0;
+                for (int lane = tile; lane < lanes; lane += along_x.tiles) {
+                    up += ups[lane];
+                }
+                sums[tile * (along_x.length - 1) + std::min(tile, along_x.long_tiles) + x] +=
+                    2 * up;
+            }
+        }
+    }
 }
 
 void Tiles::store(Spins& spins) const {

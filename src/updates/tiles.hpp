@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
 #include "annni/model/spins.hpp"
@@ -66,6 +67,8 @@ class Tiles {
     /// Leaves the ghosts to the caller.
     void load(const Spins& spins);
     void store(Spins& spins) const;
+    /// Σ s over the sites at each x.
+    void sum_columns(std::span<double> sums) const;
     void swap_spins(Tiles& other) { planes_.swap(other.planes_); }
 
   private:

@@ -6,6 +6,10 @@ Sample Update::measure(int threads) {
     return annni::measure(spins(), threads);
 }
 
+Modulation Update::measure_modulation(StructureMeter& meter) {
+    return meter.measure(spins());
+}
+
 void Update::exchange_spins(Update& other) {
     const Spins own = spins();
     set_spins(other.spins());

@@ -58,6 +58,22 @@ TEST_CASE("an update gives back the spins it was given, and measures them rightl
     }
 }
 
+TEST_CASE("metropolis measures the modulation on its tiles as on plain spins") {
+    std::mt19937_64 random(8);
+    std::vector<Shape> shapes = {{700, 613}, {67, 70, 61}, {5, 30001, 7}, {2001}};
+    std::generate_n(std::back_inserter(shapes), 40, [&] { return plain::random_shape(random); });
+    for (const Shape shape : shapes) {
+        Walker walker("metropolis", {.model = {0.3, 3}, .shape = shape});
+        walker.walk(2 * shape.sites());
+        StructureMeter on_tiles(shape);
+        StructureMeter on_spins(shape);
+        CAPTURE(to_string(shape));
+        CHECK(walker.update->measure_modulation(on_tiles) ==
+              on_spins.measure(walker.update->spins()));
+        CHECK(std::ranges::equal(on_tiles.columns(), on_spins.columns()));
+    }
+}
+
 TEST_CASE("an update gives the same bits on any threads and SIMD target, saved and restored") {
     const std::string name = GENERATE(from_range(algorithm_names()));
     const bool wide = name == "metropolis" || name == "triple";
@@ -176,7 +192,7 @@ TEST_CASE("every update survives extreme couplings and temperatures") {
     }
 }
 
-TEST_CASE("auto picks the update that was measured to be fastest") {
+TEST_CASE("the guess for auto is the update that was measured to be fastest") {
     const auto [model, shape, expected] =
         GENERATE(table<Model, Shape, std::string>({{{0.1, 2.0545569}, {128, 128}, "triple"},
                                                    {{0.2, 1.8128459}, {64, 64}, "worm"},

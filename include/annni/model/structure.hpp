@@ -15,6 +15,9 @@ class StructureMeter {
     ~StructureMeter();
 
     Modulation measure(const Spins& spins);
+    /// For spins in another form: fill columns() with Σ s at each x, and then measure those.
+    std::span<double> columns();
+    Modulation measure_columns();
     /// S(k) = |A(k)|²/N of the spins last measured, for each axial mode.
     std::span<const double> structure_factor() const;
 

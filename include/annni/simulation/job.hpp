@@ -90,8 +90,10 @@ struct Job {
     int pilot_revision = newest_pilot_revision;
 
     /// Whether a modulation can be the slowest mode. Beyond κ = ¼ the couplings favour a wave
-    /// vector other than 0, whatever the ground state is.
-    bool may_modulate() const { return point.kappa > (pilot_revision > 1 ? 0.25 : 0.5); }
+    /// vector other than 0, whatever the ground state is; only in a chain can it never order.
+    bool may_modulate() const {
+        return point.kappa > (pilot_revision > 1 && point.shape.dimension() > 1 ? 0.25 : 0.5);
+    }
     /// Whether each Sample comes with a Modulation.
     bool measures_modulation() const { return extras.structure_factor || may_modulate(); }
     bool operator==(const Job&) const = default;

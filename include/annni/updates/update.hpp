@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "annni/model/spins.hpp"
+#include "annni/model/structure.hpp"
 #include "annni/random/stream.hpp"
 #include "annni/updates/tally.hpp"
 
@@ -45,6 +46,7 @@ class Update {
     // The rest have defaults.
 
     virtual Sample measure(int threads);
+    virtual Modulation measure_modulation(StructureMeter& meter);
     /// `other` is of the same kind and shape.
     virtual void exchange_spins(Update& other);
     /// Saves or restores the spins, and any other state.
