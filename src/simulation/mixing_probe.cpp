@@ -26,8 +26,11 @@ bool needs_tau(const Schedule& schedule) {
            (equilibration.unit == Length::Unit::tau && equilibration.amount > 0);
 }
 
-double trusted_length(const Schedule& schedule) {
-    return schedule.sampling.unit == Length::Unit::tau ? 300 : 100;  // 300 τ give τ to about 30%
+double trusted_length(const Job& job) {
+    if (job.schedule.sampling.unit != Length::Unit::tau) {
+        return 100;
+    }
+    return job.pilot_revision == 1 ? 300 : 200;  // which give τ to about 30% and 40%
 }
 
 MixingProbe::MixingProbe(std::span<const Job> jobs, std::span<const Tuning> tunings,
@@ -35,7 +38,7 @@ MixingProbe::MixingProbe(std::span<const Job> jobs, std::span<const Tuning> tuni
     : jobs_(jobs),
       brief_(!needs_tau(jobs[0].schedule) && jobs[0].point.algorithm != automatic_algorithm),
       cap_(cap),
-      tau_probe_(jobs, tunings, trusted_length(jobs[0].schedule)),
+      tau_probe_(jobs, tunings, trusted_length(jobs[0])),
       rivals_(jobs, tunings) {}
 
 // It must not depend on the sampling, which can be raised without changing a bit.

@@ -46,6 +46,6 @@ class MixingProbe {
 /// Whether any length is a multiple of τ.
 bool needs_tau(const Schedule& schedule);
 /// How many τ a pilot has to last.
-double trusted_length(const Schedule& schedule);
+double trusted_length(const Job& job);
 
 }  // namespace annni

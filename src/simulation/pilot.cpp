@@ -46,9 +46,8 @@ AlphaTuner& Pilot::alpha_tuner() {
 }
 
 TauProbe& Pilot::tau_probe() {
-    return tau_probe_
-               ? *tau_probe_
-               : tau_probe_.emplace(jobs_, result_.tunings, trusted_length(jobs_[0].schedule));
+    return tau_probe_ ? *tau_probe_
+                      : tau_probe_.emplace(jobs_, result_.tunings, trusted_length(jobs_[0]));
 }
 
 DepartureProbe& Pilot::departure_probe() {

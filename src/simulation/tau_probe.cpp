@@ -80,7 +80,7 @@ bool TauProbe::long_enough(const Ladder& ladder) {
     for (std::size_t rung = 0; rung < ladder.rungs().size(); ++rung) {
         if (const auto [tau, trusted] = estimate(rung); !trusted) {
             const auto needed = static_cast<std::int64_t>(1.2 * trusted_length_ * tau) * stride_;
-            next_check_ = std::clamp(needed, units() + units() / 4, next_check_);
+            next_check_ = std::clamp(needed, units() + units() / 5, units() + units() / 2);
             return false;
         }
     }

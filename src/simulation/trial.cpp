@@ -37,7 +37,7 @@ std::string Trial::name_for(std::span<const Job> jobs) {
     const Job& job = jobs[0];
     const Schedule& schedule = job.schedule;
     return fmt::format("{} {} {} {} {} {} {}", fmt::join(key_of(job.point).words, " "), jobs.size(),
-                       job.chosen, job.pilot_revision, trusted_length(schedule),
+                       job.chosen, job.pilot_revision, trusted_length(job),
                        to_string(schedule.equilibration), schedule.max_sweeps.value);
 }
 

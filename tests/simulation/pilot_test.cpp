@@ -14,7 +14,7 @@ Summary prepared(const std::string& algorithm, Model model, Shape shape) {
 }  // namespace
 
 TEST_CASE("the pilot finds tau, and ends on a frozen lattice") {
-    // Plain code gives 49.8(37) sweeps; a pilot of 300 τ has an error of about 30%.
+    // Plain code gives 49.8(37) sweeps; a pilot of 200 τ has an error of about 40%.
     const Finished critical({job_at("ssf", {0.1, 2.054557}, {16, 16}, taus(1), 0.1)});
     CHECK(std::abs(std::log(critical.simulation.summary().pilot_tau.value / 49.8)) < 0.9);
 
