@@ -55,8 +55,11 @@ ExitStatus dispatch(int argc, char** argv) {
         add(app);
     }
 
-    if (argc > 1 && argv[1][0] != '-' && std::string_view(argv[1]) != "run" &&
-        annni::leaves_command_to_first_task(argv[1])) {
+    // Copies of these two would refuse each other's output. Copies of the others do no harm, and
+    // may each have arguments of their own.
+    if (const std::string command = argc > 1 ? argv[1] : "";
+        (command == "export" || command == "merge") &&
+        annni::leaves_command_to_first_task(command)) {
         return done;
     }
     if (const char* target = std::getenv("ANNNI_SIMD")) {

@@ -44,11 +44,11 @@ def test_every_other_command_works_once(tmp_path):
     annni("merge", archive, "--out", tmp_path / "merged.h5", ranks=3)
     assert results(tmp_path / "merged.h5") == results(archive)
     assert leftovers(tmp_path / "merged.h5") == []
-    for arguments in (["analyze", archive, "--out", tmp_path / "tables"], ["status", archive],
-                      ["run", "--print-archive", source]):
-        result = annni(*arguments, ranks=3)
-        assert result.stdout == annni(*arguments).stdout != ""
-        assert result.stderr.count("only the first of the 3 tasks runs it") == 1
+    assert annni("run", "--print-archive", source, ranks=3).stdout == f"{archive}\n"
+    annni("analyze", archive, "--out", tmp_path / "thrice", ranks=3)
+    annni("analyze", archive, "--out", tmp_path / "once")
+    assert ({table.name: table.read_bytes() for table in (tmp_path / "thrice").iterdir()} ==
+            {table.name: table.read_bytes() for table in (tmp_path / "once").iterdir()})
 
 
 def test_a_script_on_each_task_may_give_it_a_command_of_its_own(tmp_path):
