@@ -69,6 +69,14 @@ def test_apt_installs_only_what_is_missing_and_catch2_only_for_the_tests(user, s
         assert bool(system.calls("sudo")) == (user != 0) and not system.calls("micromamba")
 
 
+def test_apt_without_lists_is_updated_before_it_is_judged(system):
+    system.add_apt()
+    system.add("apt-cache",
+               f'grep -q update "{system.log}" && v=4.0; echo "Candidate: ${{v:-(none)}}"')
+    system.run("setup")
+    assert len(system.calls("apt-get install")) == 1
+
+
 @pytest.mark.parametrize("manager", ["conda", "mamba", "micromamba"])
 @pytest.mark.parametrize("apt", [None, {"user": 1000}, {"offers": "3.22.1"}],
                          ids=["no apt", "no root", "old apt"])
