@@ -5,8 +5,12 @@ find_package(Boost 1.74 REQUIRED COMPONENTS mpi serialization)
 
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 1.10 REQUIRED COMPONENTS C)
-# HDF5 2 has renamed the flag, and an older FindHDF5 does not translate it.
-if(NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL)
+# The header is asked, because an older FindHDF5 takes every HDF5 2 for serial.
+find_file(hdf5_settings H5pubconf.h PATHS ${HDF5_INCLUDE_DIRS} NO_DEFAULT_PATH NO_CACHE)
+if(hdf5_settings)
+    file(STRINGS ${hdf5_settings} hdf5_parallel REGEX "^#define H5_HAVE_PARALLEL ")
+endif()
+if(NOT hdf5_parallel AND NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL)
     message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial. Install one built with MPI "
                         "(Debian: libhdf5-openmpi-dev) or point HDF5_ROOT at it.")
 endif()
