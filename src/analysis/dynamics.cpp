@@ -15,6 +15,8 @@ constexpr double false_starts_disagree = 1e-3;
 
 /// An error that rests on fewer excursions is too often far too small.
 constexpr double least_excursions = 20;
+/// Bursts come in all sizes, and the larger ones are rarer still.
+constexpr double least_bursts = 50;
 /// Stretches of τ_int for each excursion: 3 for Gaussian noise.
 constexpr double heavy_tailed = 12;
 /// How much slower than the order parameter an observable must be to take its place in tau.csv.
@@ -65,7 +67,7 @@ class Watcher {
         flags.raise_if(agreement.differ(starts_, false_starts_disagree), Flag::starts_disagree);
         flags.raise_if(!watched.constant() && !long_enough(samples_->count() / group, time),
                        Flag::too_short);
-        watched.rare_events = averaged && excursions < least_excursions;
+        watched.rare_events = averaged && excursions < (bursts ? least_bursts : least_excursions);
         return watched;
     }
 

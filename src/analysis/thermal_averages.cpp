@@ -67,13 +67,19 @@ void allow_for_thin_tails(ThermalAverages& averages, const PointSamples& samples
     widen(averages.specific_heat, values, {},
           [&](double energy) { return std::pow(energy - record.energy.mean, 2); });
 
+    // A Gaussian m has an exponential tail in m², and a much more peaked one in |m|.
+    const bool peaked = averages.binder.value < -0.5;
     values = samples.chains(Observable::abs_m).values;
     for (double& value : values) {
-        value = std::pow(value / samples.point().shape.sites(), 2);
+        value /= static_cast<double>(samples.point().shape.sites());
+        value *= peaked ? 1 : value;
     }
     const double m2 = averages.m2.value;
     const double m4 = 3 * m2 * m2 * (1 - averages.binder.value);
-    widen(averages.binder, values, {0, 1}, [&](double x) { return x * x / m4 - 2 * x / m2; });
+    widen(averages.binder, values, {0, 1}, [&](double value) {
+        const double square = peaked ? value * value : value;
+        return square * square / m4 - 2 * square / m2;
+    });
 }
 
 /// In a thin ferromagnet, states with a pair of domain walls can be too rare for any sample and

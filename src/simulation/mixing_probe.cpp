@@ -27,8 +27,8 @@ bool needs_tau(const Schedule& schedule) {
 }
 
 double trusted_length(const Job& job) {
-    if (job.schedule.sampling.unit != Length::Unit::tau) {
-        return 100;
+    if (needs_tau(job.schedule) && job.schedule.sampling.unit != Length::Unit::tau) {
+        return 100;  // it sets only the equilibration
     }
     return job.pilot_revision == 1 ? 300 : 200;  // which give τ to about 30% and 40%
 }

@@ -54,11 +54,13 @@ def test_an_update_that_stays_in_a_trap_is_flagged(point, tmp_path):
     assert "stuck" in row["flags"].split(";")
 
 
-def test_walls_that_no_sample_shows_are_flagged(tmp_path):
-    point = dict(kappa=0, temperature=1.2, shape="7x1500")
+@pytest.mark.parametrize("temperature, flags", [(0.95, ""), (1.2, "rare-events")])
+def test_walls_that_no_sample_shows_count_in_the_errors(temperature, flags, tmp_path):
+    point = dict(kappa=0, temperature=temperature, shape="7x1500")
     row, = study(tmp_path, algorithm="swendsen-wang", equilibration=100, sampling=2000, **point)
-    assert float(row["m2"]) - exact(**point)["m2"] > 5 * float(row["m2_err"])
-    assert row["flags"] != ""
+    miss = float(row["binder"]) - exact(**point)["binder"]
+    assert 0.3 < miss / float(row["binder_err"]) < 2
+    assert row["flags"] == flags
 
 
 def test_rare_excitations_are_flagged_until_more_sampling_has_caught_enough(tmp_path):
@@ -108,7 +110,8 @@ def test_a_slow_modulation_gives_the_times_below_kappa_one_half(tmp_path):
 def test_a_random_start_of_a_large_ferromagnet_gives_onsagers_magnetisation(tmp_path):
     row, = study(tmp_path, kappa=0, temperature=1.7, L=96, start="random", seed=[1, 2, 3, 4, 5, 6])
     assert row["flags"] == "" and float(row["abs_m_err"]) < 1e-4
-    assert abs(float(row["abs_m"]) - (1 - np.sinh(2 / 1.7) ** -4) ** 0.125) < 4 * float(row["abs_m_err"])
+    onsager = (1 - np.sinh(2 / 1.7) ** -4) ** 0.125
+    assert abs(float(row["abs_m"]) - onsager) < 4 * float(row["abs_m_err"])
 
 
 def test_raising_the_equilibration_mends_the_same_archive_and_loses_nothing(tmp_path):

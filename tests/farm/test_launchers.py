@@ -36,7 +36,7 @@ def test_a_task_that_mpi_did_not_join_is_refused_before_anything_is_written(tmp_
     assert "on 1 rank" in run(source, env={**FOREIGN, "ANNNI_ALONE": "1"})
 
 
-def test_every_other_command_works_once(tmp_path):
+def test_the_other_commands_leave_one_whole_result(tmp_path):
     source = tmp_path / "scan.yaml"
     archive = finished_archive(source)
     annni("export", archive, "--out", tmp_path / "dataset", ranks=3)

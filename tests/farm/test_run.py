@@ -183,7 +183,7 @@ def test_status_shows_each_point(tmp_path):
     run(write_input(source, ENDLESS), "--time-limit", "0.01 s", status=75)
     lines = annni("status", archive_of(source)).stdout.splitlines()
     assert re.fullmatch(r"metropolis, kappa 0.1, T 2.2, 8x8 +2/2 +400/400 +- +finished", lines[1])
-    assert re.fullmatch(r"ssf, .*64x64 +0/2 +0/20000 +\d+ [dh].* +(equilibration|sampling)",
+    assert re.fullmatch(r"ssf, .*64x64 +0/2 +0/20000 +\d+ [dh].* +(pilot|equilibration|sampling)",
                         lines[2])
     assert re.fullmatch("2 of 4 jobs finished; 0% done, about .*; not running", lines[-1])
 

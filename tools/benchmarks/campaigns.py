@@ -36,7 +36,8 @@ def cost(row: Row, column: str = "tau_int") -> float:
 
 
 def is_lower_bound(row: Row) -> bool:
-    return bool({"short", "starts-disagree", "seeds-disagree"} & set(row["flags"].split(";")))
+    return bool({"short", "stuck", "starts-disagree", "seeds-disagree"} &
+                set(row["flags"].split(";")))
 
 
 def against_auto(rows: list[Row]) -> list[tuple[Row, Row]]:
@@ -54,7 +55,7 @@ def gain(build: Path) -> None:
     rows = tau_table(build, {
         "algorithm": ["auto", *PAPER], "kappa": [0.1, 0.2, 0.3], "temperature": "critical",
         "L": [16, 32, 64], "sampling": "1000 tau", "max_sweeps": 2e4,
-        "scans": [{"algorithm": "auto"}, {"algorithm": PAPER[1:]},
+        "scans": [{"algorithm": "auto", "max_sweeps": 1e8}, {"algorithm": PAPER[1:]},
                   {"algorithm": "ssf", "max_sweeps": 1e5}]})
     print("| κ | L | auto chose | the paper's best | auto is sooner by |\n|---|---|---|---|---|")
     for auto, best in against_auto(rows):
@@ -64,7 +65,7 @@ def gain(build: Path) -> None:
 
 
 def grid(build: Path) -> None:
-    everything = ["auto", "metropolis", "swendsen-wang", "triple", *PAPER]
+    everything = ["metropolis", "swendsen-wang", "triple", *PAPER]
     scans: list[dict[str, object]] = [
         {"algorithm": [*everything, "worm"], "kappa": kappa, "L": side, "max_sweeps": sweeps,
          "temperature": [round(tc * factor, 4) for factor in (0.6, 0.93, 1, 1.1, 2)]}
@@ -72,6 +73,9 @@ def grid(build: Path) -> None:
         for side, sweeps in ((8, 50_000), (24, 10_000), (64, 3000))]
     scans.append({"algorithm": everything, "kappa": 0.1, "shape": "16x16x16",
                   "temperature": [3, 4.265, 6]})
+    # A low max_sweeps would have a say in the choice.
+    scans += [{**scan, "algorithm": "auto", "max_sweeps": 1e8, "sampling": "2000 tau"}
+              for scan in scans]
     # max_sweeps cuts the slow algorithms short, and those that then last under 100 τ are left out.
     rows = tau_table(build, {"scans": scans, "sampling": "8000 tau", "measure_every": "0.25 tau",
                              "max_sweeps": 3000})
