@@ -53,13 +53,16 @@ on() {
     shift
     case $name in
         debian12) "$@" ;;
-        # The mounts, and any daemon that a package starts, end with the namespaces.
+        # The mounts, and any daemon that a package starts, end with the namespaces. A plain chroot
+        # would not do, because the tests of SLURM enter the mount namespace, and land at its root.
         debian13) unshare --mount --pid --fork --kill-child bash -ec '
             mount --bind "$0" "$0"
             mount --rbind /dev "$0/dev"
             mount --rbind /sys "$0/sys"
             mount -t proc proc "$0/proc"
-            chroot "$0" "$@"
+            pivot_root "$0" "$0/mnt"
+            umount --lazy /mnt
+            "$@"
             exit' "$work/debian13" env -i -C /annni PATH=$path HOME=/root JOBS="$JOBS" "$@" ;;
         # The settings of ccache let platforms with the same compiler share their objects.
         *) setpriv --reuid "$user" --regid "$user" --clear-groups \
