@@ -31,7 +31,12 @@ class Precedents {
   public:
     explicit Precedents(const std::vector<Entry>& stored) {
         for (const Entry& entry : stored) {
-            earlier_.try_emplace(entry.job.point, &entry.job);
+            Job& earlier = earlier_.try_emplace(entry.job.point, entry.job).first->second;
+            // A capped pilot chooses again once max_sweeps is raised.
+            if (earlier.chosen.empty() && can_continue(earlier, entry.job) &&
+                entry.record.preparation_capped == 0 && !entry.record_damaged) {
+                earlier.chosen = to_summary(entry.record).chosen;
+            }
             if (entry.job.critical) {
                 critical_[phase_line(entry.job)].insert(entry.job.point.temperature);
             }
@@ -55,9 +60,9 @@ class Precedents {
         job.chosen = point.algorithm == automatic_algorithm ? "" : point.algorithm;
         // Jobs that start again get the newest pilot.
         if (const auto earlier = earlier_.find(point);
-            earlier != earlier_.end() && can_continue(*earlier->second, job)) {
-            job.chosen = earlier->second->chosen;
-            job.pilot_revision = earlier->second->pilot_revision;
+            earlier != earlier_.end() && can_continue(earlier->second, job)) {
+            job.chosen = earlier->second.chosen;
+            job.pilot_revision = earlier->second.pilot_revision;
         }
         return job;
     }
@@ -68,7 +73,7 @@ class Precedents {
         return {job.point.kappa, job.point.shape.dimension()};
     }
 
-    std::map<Point, const Job*> earlier_;
+    std::map<Point, Job> earlier_;
     /// A merged archive may have several.
     std::map<PhaseLine, std::set<double>> critical_;
     std::set<PhaseLine> announced_;
@@ -174,6 +179,9 @@ Reconciled reconcile(std::vector<Entry> stored, const Request& request, const No
             *next = Entry{.job = std::move(job)};
             result.extended = true;
         } else if (job.schedule != next->job.schedule) {
+            if (next->record.serial == 0 && next->job.chosen.empty()) {
+                next->job.chosen = job.chosen;
+            }
             raise_schedule(*next, job.schedule);
             result.extended = true;
         }

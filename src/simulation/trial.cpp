@@ -37,7 +37,8 @@ std::string Trial::name_for(std::span<const Job> jobs) {
     const Job& job = jobs[0];
     const Schedule& schedule = job.schedule;
     return fmt::format("{} {} {} {} {} {} {}", fmt::join(key_of(job.point).words, " "), jobs.size(),
-                       job.chosen, job.pilot_revision, trusted_length(job),
+                       job.chosen, job.pilot_revision,
+                       needs_tau(schedule) ? trusted_length(job) : 0,
                        to_string(schedule.equilibration), schedule.max_sweeps.value);
 }
 

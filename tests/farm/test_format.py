@@ -52,6 +52,16 @@ def test_format_1_resumes_from_its_checkpoints(archive):
     assert_continued(before, results(archive))
 
 
+def test_new_seeds_of_a_format_1_point_keep_its_pilot(archive):
+    source = archive.with_name("finished.yaml")
+    source.write_text(source.read_text() + "seed: [1, 2]\n")
+    run(source, "--archive", archive)
+    observables = rows(tables(archive)["observables.csv"].decode())
+    doubled = [row for row in observables if row["lx"] == "8"]
+    assert len(doubled) == 12 and all(row["seeds"] == "2" for row in doubled)
+    assert not any("mixed-jobs" in row["flags"] for row in doubled)
+
+
 def test_format_1_extends_its_finished_jobs(archive):
     source = archive.with_name("finished.yaml")
     source.write_text(source.read_text().replace("100 tau", "150 tau"))

@@ -11,6 +11,7 @@ import zlib
 import numpy as np
 import pytest
 
+from annni import Archive
 from farming import (ENDLESS, FINISHED, OVER_TCP, SMALL, archive_of, checkpoints,
                      finished_archive, jobs_and_records, leftovers, live_run, open_archive, records,
                      results, run, seeds, wait_until, write_input)
@@ -94,10 +95,22 @@ def test_an_archive_keeps_its_critical_temperature_and_its_choice_of_update(tmp_
 
 @pytest.mark.slow
 def test_a_ladder_records_the_one_update_that_runs_it(tmp_path):
-    keys = dict(algorithm="auto", kappa=0.2, temperature=[0.9, 5], seed=1, sampling=10)
-    coldest, _ = jobs_and_records(finished_archive(tmp_path / "apart.yaml", **keys))[0]["chosen"]
-    ladder, _ = jobs_and_records(finished_archive(tmp_path / "ladder.yaml", tempering=True, **keys))
-    assert list(ladder["chosen"]) == [coldest, coldest]
+    archive = finished_archive(tmp_path / "ladder.yaml", algorithm="auto", kappa=0.3, L=24, seed=1,
+                               temperature=[1.5, 1.55, 1.6], tempering=True, sampling=10)
+    with Archive(archive) as opened:
+        assert [job.chosen for job in opened.jobs] == ["worm"] * 3
+
+
+def test_new_seeds_keep_a_choice_that_max_sweeps_had_a_say_in(tmp_path):
+    keys = dict(kappa=0, temperature=2.6, L=24, sampling="100 tau")
+
+    def choices(name, **changes):
+        with Archive(finished_archive(tmp_path / name, keys, **changes)) as archive:
+            return [job.chosen for job in archive.jobs]
+
+    first, = choices("scan.yaml", max_sweeps=5000)
+    assert choices("free.yaml") != [first]
+    assert choices("scan.yaml", seed=[1, 2]) == [first, first]
 
 
 @pytest.mark.parametrize("ranks", [None, 2])

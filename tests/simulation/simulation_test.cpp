@@ -104,6 +104,18 @@ TEST_CASE("seeds share their pilot, with or without a cache, and differ in their
     CHECK_FALSE(series[0] == series[1]);
 }
 
+TEST_CASE("a pilot that found no tau is not taken for one that has to") {
+    Job job = job_at("ssf", {0, 2.3}, {8, 8}, {100}, 1);
+    job.schedule.equilibration = {100};
+    const auto cache = make_pilot_cache();
+    Simulation({job}, {}, cache).advance(Deadline::max());
+    job.schedule.sampling = taus(20);
+    job.schedule.measure_every = taus(0.1);
+    Simulation second({job}, {}, cache);
+    second.advance(Deadline::max());
+    CHECK(second.take_series() == Finished({job}).series[0]);
+}
+
 TEST_CASE("raising max_sweeps gives the bits of a job that never met it") {
     const auto [name, cap, restarts] =
         GENERATE(table<std::string, double, bool>({{"ssf", 100, true},
