@@ -115,9 +115,8 @@ TEST_CASE("wild values are left out at the ends, and reported in the middle") {
 TEST_CASE("columns have the names that their program gave them") {
     for (const std::string header : {
              "#! FIELDS time phi bias\n#! SET min_phi -pi\n#! SET max_phi pi\n",
-             "# made by gmx\n@ xaxis label \"Time (ps)\"\n@ s0 legend \"phi\"\n@ s1 legend \"Pot. "
-             "En.\"\n"
-             "@TYPE xy\n",
+             ("# made by gmx\n@ xaxis label \"Time (ps)\"\n@ s0 legend \"phi\"\n"
+              "@ s1 legend \"Pot. En.\"\n@TYPE xy\n"),
              "# sweep phi m\n# L = 64\n",
              "# sweep phi m\n# L=64 T=2 h=0\n# second long run\n",
              "n phi m\nwritten by hand\n",

@@ -151,8 +151,10 @@ TEST_CASE("a template that was left unfilled is refused as such") {
     for (const std::string placeholder :
          {"{{ run.seed }}", "{{seed}}", "${SEED}", "$SEED", "$(seed)", "@SEED@", "<seed>", "{seed}",
           "%(seed)", "%SEED%", "__SEED__", "<%= seed %>"}) {
-        check_refusals({{one_job + "seed: " + placeholder, 4, {placeholder, "left unfilled"}},
-                        {one_job + "seed: [1, \"" + placeholder + "\"]", 4, {"left unfilled"}}});
+        const std::string alone = "seed: " + placeholder;
+        const std::string listed = std::string("seed: [1, \"").append(placeholder).append("\"]");
+        check_refusals({{one_job + alone, 4, {placeholder, "left unfilled"}},
+                        {one_job + listed, 4, {"left unfilled"}}});
     }
     check_refusals({{one_job + "archive: out/{{ name }}.h5", 4, {"left unfilled"}},
                     {one_job + "{% if long %}\nsampling: 1e6", 4, {"left unfilled"}}});
