@@ -135,7 +135,13 @@ def flip_bit(path, dataset, byte):
 
 def lasting(seconds, folder, base):
     """The campaign, with as much sampling as takes one core about that long on this machine."""
-    spent = records(finished_archive(folder / "trial.yaml", base))["elapsed"].sum()
+    def elapsed(times):
+        archive = finished_archive(folder / "trial.yaml", base, sampling=times * base["sampling"])
+        return records(archive)["elapsed"].sum()
+
+    # The second run extends the first, so the pilots are not counted.
+    first = elapsed(1)
+    spent = (elapsed(3) - first) / 2
     return {**base, "sampling": base["sampling"] * max(1, round(seconds / spent))}
 
 
