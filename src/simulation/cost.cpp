@@ -1,8 +1,8 @@
 #include "annni/simulation/cost.hpp"
 
 #include <algorithm>
-#include <cmath>
 
+#include "simulation/cost_model.hpp"
 #include "simulation/identity.hpp"
 #include "simulation/ladder.hpp"
 #include "simulation/observables/observable.hpp"
@@ -10,22 +10,7 @@
 namespace annni {
 
 Seconds guess_duration(std::span<const Job> jobs) {
-    const Job& job = jobs[0];
-    const UpdateKind& kind = kind_of(job);
-    const Schedule& schedule = job.schedule;
-    const bool jammed =
-        job.point.plain_annni() && kind.jams != nullptr && kind.jams(job.point.model());
-    const double tau = 2 * std::pow(job.point.shape.lx, jammed ? 1.5 : kind.z) *
-                       std::exp(5 * std::clamp(job.point.kappa, 0.0, 0.5));
-    const auto sweeps = [&](Length length) {
-        return length.unit == Length::Unit::tau
-                   ? std::min(length.amount * tau, schedule.max_sweeps.value)
-                   : length.amount;
-    };
-    const double ns_per_site = site_cost_in_ns(kind, job.point.update_settings()) *
-                                   (sweeps(schedule.equilibration) + sweeps(schedule.sampling)) +
-                               (0.05 + 4 * BlockLayout(job).bond_sets) * schedule.samples().value;
-    return Seconds(1e-9 * ns_per_site * job.point.shape.sites() * jobs.size());
+    return CostModel().estimate(jobs[0]).total() * jobs.size();
 }
 
 int useful_threads(std::span<const Job> jobs) {

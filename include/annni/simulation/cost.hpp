@@ -9,7 +9,7 @@ namespace annni {
 
 // Each of these describes the Simulation of `jobs`, before it runs.
 
-/// A rough guess at its time on one core, good for ordering jobs and for nothing else.
+/// Its time on one core before anything has been measured, which is good only for ordering jobs.
 Seconds guess_duration(std::span<const Job> jobs);
 
 /// How many threads it can keep busy: 1 for sequential updates and small lattices.

@@ -26,6 +26,10 @@ class Pilot {
     const PilotResult& result() const { return result_; }
     /// The slowest time that it has seen so far.
     Sweeps slowest_time() const { return slowest_time_; }
+    /// The same at any moment, and so of no use for a decision about a chain.
+    Sweeps slowest_time_yet() const {
+        return mixing_probe_ && ladder_ ? mixing_probe_->slowest_time(*ladder_) : slowest_time_;
+    }
     /// The work of the stages that are over, for estimates of the time left.
     Sweeps spent() const;
 

@@ -28,6 +28,7 @@ class Trial {
     bool met_cap() const;
     /// For estimates of the time left.
     Sweeps spent() const { return candidates_[running_].pilot.spent(); }
+    Sweeps slowest_time_yet() const { return candidates_[running_].pilot.slowest_time_yet(); }
 
     void transfer(StateIo& io);
 
