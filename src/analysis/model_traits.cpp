@@ -4,15 +4,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "annni/model/walls.hpp"
-#include "annni/model/waves.hpp"
+#include "annni/model/ordering.hpp"
 
 namespace annni::analysis {
 namespace {
-
-Shape cube_like(const Point& point, int side) {
-    return {side, point.shape.ly > 1 ? side : 1, point.shape.lz > 1 ? side : 1};
-}
 
 /// 2 s (h + Σ J s') for the spin s at that site.
 double cost_of_flip(const Hamiltonian& hamiltonian, const Spins& spins, int x, int row) {
@@ -61,17 +56,11 @@ bool has_negative_coupling(const Point& point) {
 }
 
 bool favours_ferromagnet(const Point& point) {
-    return likely_waves({point.hamiltonian().classes}, cube_like(point, 96)).front() ==
-           WaveGroup{Wave{}};
+    return ordering_of(point.hamiltonian(), point.shape.dimension()).favours_ferromagnet();
 }
 
 bool has_uniform_ground_state(const Point& point) {
-    const Hamiltonian on_torus = {point.hamiltonian().classes, point.field};
-    const Shape shape = cube_like(point, 24);
-    const std::array tensions = wall_tensions(on_torus, shape);
-    return *std::min_element(tensions.begin(), tensions.begin() + shape.dimension()) > 1e-9 &&
-           std::abs(measure(on_torus, best_pattern(on_torus, shape)).magnetisation) ==
-               shape.sites();
+    return ordering_of(point.hamiltonian(), point.shape.dimension()).uniform_ground_state;
 }
 
 double heat_of_flips_above(const Point& point, double energy) {

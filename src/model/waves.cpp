@@ -1,173 +1,183 @@
 #include "annni/model/waves.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <map>
 #include <numbers>
-#include <numeric>
 
 namespace annni {
 namespace {
 
-/// Without the checks for infinities that the operator makes.
-std::complex<double> times(std::complex<double> a, std::complex<double> b) {
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+using IntegerMatrix = std::array<std::array<int, 3>, 3>;
+
+std::array<int, 3> sides_along_axes(Shape shape) {
+    return {shape.lx, shape.ly, shape.lz};
 }
 
-/// The `count` groups of highest J(k) among the waves with these n along each axis.
-std::vector<WaveGroup> highest_waves(const Hamiltonian& hamiltonian, std::array<int, 3> sides,
-                                     const std::array<std::vector<int>, 3>& modes,
-                                     std::size_t count) {
-    constexpr std::size_t largest_group = 12;  // J(k) can be flat along whole lines
-    std::map<double, WaveGroup, std::greater<>> highest;
-    for (const int z : modes[2]) {
-        for (const int y : modes[1]) {
-            for (const int x : modes[0]) {
-                const Wave wave = {x, y, z};
-                Wave opposite;
-                std::array<double, 3> k{};
-                for (int axis = 0; axis < 3; ++axis) {
-                    opposite[axis] = (sides[axis] - wave[axis]) % sides[axis];
-                    k[axis] = 2 * std::numbers::pi * wave[axis] / sides[axis];
-                }
-                if (opposite < wave || (wave == Wave{} && hamiltonian.field != 0)) {
-                    continue;
-                }
-                WaveGroup& group = highest[std::round(1e9 * coupling_at(hamiltonian, k))];
-                if (group.size() < largest_group) {
-                    group.push_back(wave);
-                }
-                if (highest.size() > count) {
-                    highest.erase(std::prev(highest.end()));
-                }
-            }
-        }
-    }
-    std::vector<WaveGroup> groups;
-    groups.reserve(highest.size());
-    for (auto& [coupling, group] : highest) {
-        groups.push_back(std::move(group));
-    }
-    return groups;
-}
-
-/// On a large lattice, the n near the maxima that a coarser grid shows.
-std::array<std::vector<int>, 3> promising_modes(const Hamiltonian& hamiltonian,
-                                                std::array<int, 3> sides) {
-    const int grid = sides[2] > 1 ? 16 : 48;
-    std::array<std::vector<int>, 3> modes;
-    std::array<int, 3> steps{};
+/// Into the first Brillouin zone.
+Wave folded(Wave wave, Shape shape) {
+    const std::array sides = sides_along_axes(shape);
     for (int axis = 0; axis < 3; ++axis) {
-        steps[axis] = (sides[axis] + grid - 1) / grid;
-        for (int n = 0; n <= sides[axis] / 2; n += steps[axis]) {
-            modes[axis].insert(modes[axis].end(), {n, (sides[axis] - n) % sides[axis]});
-        }
+        const int n = (wave[axis] % sides[axis] + sides[axis]) % sides[axis];
+        wave[axis] = 2 * n > sides[axis] ? n - sides[axis] : n;
     }
-    const auto tidy = [&] {
-        for (std::vector<int>& list : modes) {
-            std::ranges::sort(list);
-            list.erase(std::unique(list.begin(), list.end()), list.end());
-        }
-    };
-    for (tidy(); std::ranges::max(steps) > 1; tidy()) {
-        const WaveGroup best = highest_waves(hamiltonian, sides, modes, 1).front();
-        for (int axis = 0; axis < 3; ++axis) {
-            steps[axis] = (steps[axis] + 1) / 2;
-            modes[axis].clear();
-            for (const Wave& wave : best) {
-                for (int away = -2; away <= 2; ++away) {
-                    const int n = (wave[axis] + away * steps[axis] + 2 * sides[axis]) % sides[axis];
-                    modes[axis].insert(modes[axis].end(), {n, (sides[axis] - n) % sides[axis]});
-                }
+    return wave;
+}
+
+int determinant(const IntegerMatrix& m) {
+    return m[0][0] * (m[1][1] * m[2][2] - m[1][2] * m[2][1]) -
+           m[0][1] * (m[1][0] * m[2][2] - m[1][2] * m[2][0]) +
+           m[0][2] * (m[1][0] * m[2][1] - m[1][1] * m[2][0]);
+}
+
+/// Column a of the matrix is the image of one step along axis a.
+bool keeps_lattice(const IntegerMatrix& matrix, Shape shape, Boundaries boundaries) {
+    const std::array sides = sides_along_axes(shape);
+    int entries = 0;
+    for (int from = 0; from < 3; ++from) {
+        for (int to = 0; to < 3; ++to) {
+            entries += std::abs(matrix[to][from]);
+            if (matrix[to][from] != 0 &&
+                (sides[from] % sides[to] != 0 || boundaries.open[from] != boundaries.open[to])) {
+                return false;
             }
         }
     }
-    return modes;
+    return boundaries.periodic() || entries == 3;  // a shear would move an edge
+}
+
+bool keeps_couplings(const IntegerMatrix& matrix, const std::map<Offset, double>& couplings) {
+    return std::ranges::all_of(couplings, [&](const auto& coupling) {
+        Offset moved{};
+        for (int from = 0; from < 3; ++from) {
+            for (int to = 0; to < 3; ++to) {
+                moved[to] += matrix[to][from] * coupling.first[from];
+            }
+        }
+        const auto found = couplings.find(moved);
+        return found != couplings.end() && found->second == coupling.second;
+    });
 }
 
 }  // namespace
 
-std::vector<WaveGroup> likely_waves(const Hamiltonian& hamiltonian, Shape shape) {
-    constexpr int longest_short_period = 6;
-    const std::array sides = {shape.lx, shape.ly, shape.lz};
-    std::array<std::vector<int>, 3> short_periods;
+Wave standard_form(Wave wave, Shape shape) {
+    return std::max(folded(wave, shape), folded({-wave[0], -wave[1], -wave[2]}, shape));
+}
+
+std::array<double, 3> wave_vector(Wave wave, Shape shape) {
+    constexpr double turn = 2 * std::numbers::pi;
+    return {turn * (1.0 * wave[0] / shape.lx), turn * (1.0 * wave[1] / shape.ly),
+            turn * (1.0 * wave[2] / shape.lz)};
+}
+
+std::int32_t wave_number(Wave wave, Shape shape) {
+    const int y = (wave[1] + shape.ly) % shape.ly;
+    const int z = (wave[2] + shape.lz) % shape.lz;
+    return (wave[0] + shape.lx) % shape.lx + shape.lx * (y + shape.ly * z);
+}
+
+Wave numbered_wave(std::int32_t number, Shape shape) {
+    const int row = number / shape.lx;
+    return standard_form({number % shape.lx, row % shape.ly, row / shape.ly}, shape);
+}
+
+Wave nearest_wave(Wave wave, Shape from, Shape to) {
     for (int axis = 0; axis < 3; ++axis) {
-        for (int n = 0; n < sides[axis]; ++n) {
-            if (sides[axis] / std::gcd(n, sides[axis]) <= longest_short_period) {
-                short_periods[axis].push_back(n);
+        wave[axis] = static_cast<int>(std::lround(1.0 * wave[axis] * sides_along_axes(to)[axis] /
+                                                  sides_along_axes(from)[axis]));
+    }
+    return standard_form(wave, to);
+}
+
+bool same_wave_vector(Wave one, Shape of_one, Wave other, Shape of_other) {
+    // Equal fractions divide to equal bits.
+    return wave_vector(one, of_one) == wave_vector(other, of_other);
+}
+
+WaveSymmetry::WaveSymmetry(const Hamiltonian& hamiltonian, Shape shape) : shape_(shape) {
+    std::map<Offset, double> couplings;
+    for (const auto& [j, offsets] : hamiltonian.classes) {
+        for (const auto& [dx, dy, dz] : j != 0 ? offsets : std::vector<Offset>()) {
+            couplings[{dx, dy, dz}] = couplings[{-dx, -dy, -dz}] = j;
+        }
+    }
+    // Tries every matrix with entries of −1, 0 and 1.
+    const int axes = shape.dimension();
+    const auto count = static_cast<int>(std::lround(std::pow(3, axes * axes)));
+    for (int code = 0; code < count; ++code) {
+        Matrix matrix = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+        for (int entry = 0, digits = code; entry < axes * axes; ++entry, digits /= 3) {
+            matrix[entry / axes][entry % axes] = digits % 3 - 1;
+        }
+        if (std::abs(determinant(matrix)) == 1 &&
+            keeps_lattice(matrix, shape, hamiltonian.boundaries) &&
+            keeps_couplings(matrix, couplings)) {
+            matrices_.push_back(matrix);
+        }
+    }
+}
+
+Wave WaveSymmetry::image(const Matrix& matrix, Wave wave) const {
+    const std::array sides = sides_along_axes(shape_);
+    Wave result{};
+    for (int from = 0; from < 3; ++from) {
+        for (int to = 0; to < 3; ++to) {
+            result[from] += matrix[to][from] * wave[to] * (sides[from] / sides[to]);
+        }
+    }
+    return folded(result, shape_);
+}
+
+WaveGroup WaveSymmetry::group_of(Wave wave) const {
+    WaveGroup group = {standard_form(wave, shape_)};
+    // Images of images count too, since a product of two matrices can have larger entries.
+    for (std::size_t next = 0; next < group.size(); ++next) {
+        for (const Matrix& matrix : matrices_) {
+            const Wave found = standard_form(image(matrix, group[next]), shape_);
+            if (std::ranges::count(group, found) == 0) {
+                group.push_back(found);
             }
         }
     }
-    std::vector<WaveGroup> groups =
-        highest_waves(hamiltonian, sides, promising_modes(hamiltonian, sides), 3);
-    for (WaveGroup& group : highest_waves(hamiltonian, sides, short_periods, 2)) {
-        if (std::ranges::count(groups, group) == 0) {
-            groups.push_back(std::move(group));
+    std::ranges::sort(group, std::greater());
+    return group;
+}
+
+std::vector<WaveGroup> WaveSymmetry::all_groups() const {
+    std::vector<WaveGroup> groups;
+    std::vector<bool> taken(shape_.sites());
+    for (std::int32_t number = 0; number < shape_.sites(); ++number) {
+        if (const Wave wave = numbered_wave(number, shape_); !taken[wave_number(wave, shape_)]) {
+            groups.push_back(group_of(wave));
+            for (const Wave& member : groups.back()) {
+                taken[wave_number(member, shape_)] = true;
+            }
         }
     }
     return groups;
 }
 
-WaveMeter::WaveMeter(std::vector<WaveGroup> groups, Shape shape) : groups_(std::move(groups)) {
-    const std::array sides = {shape.lx, shape.ly, shape.lz};
-    for (int axis = 0; axis < 3; ++axis) {
-        for (int j = 0; j < sides[axis]; ++j) {
-            roots_[axis].push_back(std::polar(1.0, 2 * std::numbers::pi * j / sides[axis]));
+bool WaveSymmetry::pins(Wave wave) const {
+    // A direction that all the symmetries of this wave keep is a null vector of Σ (M − 1)(M − 1)ᵀ.
+    Matrix sum{};
+    for (int axis = shape_.dimension(); axis < 3; ++axis) {
+        sum[axis][axis] = 1;
+    }
+    for (Matrix matrix : matrices_) {
+        if (image(matrix, wave) != folded(wave, shape_)) {
+            continue;
+        }
+        for (int axis = 0; axis < 3; ++axis) {
+            --matrix[axis][axis];
+        }
+        for (int term = 0; term < 27; ++term) {
+            const int a = term % 3;
+            const int b = term / 3 % 3;
+            sum[a][b] += matrix[a][term / 9] * matrix[b][term / 9];
         }
     }
-    for (const WaveGroup& group : groups_) {
-        for (const Wave& wave : group) {
-            if (std::ranges::count(along_x_, wave[0], &AlongX::n) > 0) {
-                continue;
-            }
-            const auto phase = [&](std::int64_t x) { return roots_[0][x * wave[0] % shape.lx]; };
-            AlongX along{.n = wave[0], .row_sums = std::vector<Complex>(shape.rows())};
-            for (unsigned byte = 1; byte < along.byte_sums.size(); ++byte) {
-                along.byte_sums[byte] =
-                    along.byte_sums[byte & (byte - 1)] + phase(std::countr_zero(byte));
-            }
-            for (int x = 0; x < shape.lx; x += 8) {
-                along.byte_phases.push_back(phase(x));
-            }
-            along_x_.push_back(std::move(along));
-        }
-    }
-}
-
-double WaveMeter::largest_amplitude(const Spins& spins) {
-    const Shape shape = spins.shape();
-    for (AlongX& along : along_x_) {
-        for (int row = 0; row < shape.rows(); ++row) {
-            const std::span bytes = std::as_bytes(spins.rows(row));
-            Complex sum;
-            for (std::size_t i = 0; i < along.byte_phases.size(); ++i) {
-                sum += times(along.byte_phases[i], along.byte_sums[std::to_integer<int>(bytes[i])]);
-            }
-            along.row_sums[row] = sum;
-        }
-    }
-    const auto advance = [](int& j, int n, int side) { j += j + n < side ? n : n - side; };
-    double largest = 0;
-    for (const WaveGroup& group : groups_) {
-        double squares = 0;
-        for (const Wave& wave : group) {
-            auto row = std::ranges::find(along_x_, wave[0], &AlongX::n)->row_sums.begin();
-            Complex up;
-            for (int z = 0, jz = 0; z < shape.lz; ++z, advance(jz, wave[2], shape.lz)) {
-                Complex layer;
-                for (int y = 0, jy = 0; y < shape.ly; ++y, advance(jy, wave[1], shape.ly)) {
-                    layer += times(roots_[1][jy], *row++);
-                }
-                up += times(roots_[2][jz], layer);
-            }
-            // s = 2 up − 1, and the ones add up to 0 at any other k.
-            const Complex amplitude = 2.0 * up - (wave == Wave{} ? 1.0 * shape.sites() : 0.0);
-            squares += times(amplitude, std::conj(amplitude)).real();
-        }
-        largest = std::max(largest, squares);
-    }
-    return std::sqrt(largest);
+    return determinant(sum) != 0;
 }
 
 }  // namespace annni

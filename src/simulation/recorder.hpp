@@ -16,7 +16,7 @@ class Recorder {
           keeps_spins_(kind_of(job).pace == Pace::variable),
           sums_{.columns = SampleLayout(job).block_columns} {}
 
-    void record(const Chain& chain, int threads) {
+    void record(const Chain& chain, Sweeps spacing, int threads) {
         if (keeps_spins_) {
             kept_spins_ = chain.update().spins();
         }
@@ -24,8 +24,8 @@ class Recorder {
             meters_.emplace(job_);
         }
         meters_->measure(
-            {chain.update(), keeps_spins_ ? &*kept_spins_ : nullptr, threads, samples()}, series_,
-            sums_.columns > 0 ? current_block() : std::span<double>());
+            {chain.update(), keeps_spins_ ? &*kept_spins_ : nullptr, threads, samples(), spacing},
+            series_, sums_.columns > 0 ? current_block() : std::span<double>());
         sums_.samples += Samples(1);
         tally_ = chain.tally();
     }

@@ -163,6 +163,7 @@ void Simulation::Phases::sample(Slice& slice) {
     const std::int64_t cap = cap_for(schedule().sampling, jobs_[0]);
     const Samples planned = schedule().samples();
     const int revision = kind_of(jobs_[0]).revision;
+    const Sweeps spacing = schedule().measure_every.in_sweeps(frozen_.tau);
     while (!sampling_capped_ && recorders_[0].samples() < planned) {
         const Outcome outcome = ladder_->run(spacing_, cap, slice);
         if (outcome != Outcome::done) {
@@ -170,7 +171,8 @@ void Simulation::Phases::sample(Slice& slice) {
             return;
         }
         parallel_for(static_cast<int>(jobs_.size()), ladder_->outer_threads(slice), [&](int job) {
-            recorders_[job].record(ladder_->rungs()[job].chain, ladder_->inner_threads(slice));
+            recorders_[job].record(ladder_->rungs()[job].chain, spacing,
+                                   ladder_->inner_threads(slice));
         });
         equilibration_->watch(*ladder_, slice);
         revision_ = revision;

@@ -138,22 +138,46 @@ Reweighting::Reweighting(std::span<const Run> runs, const Blocks& weights, const
     }
 }
 
-Replicas Reweighting::at(double beta) const {
-    std::vector<double> logs(energies_.size());
-    for (std::size_t bin = 0; bin < logs.size(); ++bin) {
-        logs[bin] = -beta * energies_[bin] - log_scales_[bin];
+std::vector<double> Reweighting::factors(double beta) const {
+    std::vector<double> values(energies_.size());
+    for (std::size_t bin = 0; bin < values.size(); ++bin) {
+        values[bin] = -beta * energies_[bin] - log_scales_[bin];
     }
-    const double largest = std::ranges::max(logs);
-    Replicas result(states_.count(), sums_);
-    for (std::size_t bin = 0; bin < logs.size(); ++bin) {
-        if (logs[bin] - largest > negligible_log) {
-            const double factor = std::exp(logs[bin] - largest);
-            for (int replica = 0; replica < states_.count(); ++replica) {
-                result.add(replica, states_[replica].subspan(bin * sums_, sums_), factor);
+    const double largest = std::ranges::max(values);
+    for (double& value : values) {
+        value = value - largest > negligible_log ? std::exp(value - largest) : 0;
+    }
+    return values;
+}
+
+Replicas Reweighting::at(double beta) const {
+    return at(beta, 0, sums_);
+}
+
+Replicas Reweighting::at(double beta, int first, int count) const {
+    const std::vector<double> factor = factors(beta);
+    Replicas result(states_.count(), count);
+    for (int replica = 0; replica < states_.count(); ++replica) {
+        for (std::size_t bin = 0; bin < factor.size(); ++bin) {
+            if (factor[bin] > 0) {
+                result.add(replica, states_[replica].subspan(bin * sums_ + first), factor[bin]);
             }
         }
     }
     return result;
+}
+
+Reweighting::Histogram Reweighting::histogram(double beta) const {
+    const std::vector<double> factor = factors(beta);
+    const Replicas totals = at(beta, 0, 1);
+    Replicas chances(states_.count(), static_cast<int>(factor.size()));
+    for (int replica = 0; replica < states_.count(); ++replica) {
+        for (std::size_t bin = 0; bin < factor.size(); ++bin) {
+            chances[replica][bin] =
+                factor[bin] * states_[replica][bin * sums_] / totals[replica][0];
+        }
+    }
+    return {energies_, chances};
 }
 
 }  // namespace annni

@@ -40,7 +40,8 @@ class MadeUp {
         Entry& entry = entries.emplace_back();
         entry.job = {.point = {.algorithm = "ssf", .temperature = 2, .shape = {10, 10}},
                      .seed = entries.size(),
-                     .chosen = "ssf"};
+                     .chosen = "ssf",
+                     .lacks = {"order", "correlation"}};
         entry.summary = {.phase = Phase::finished,
                          .samples = Samples(samples),
                          .steps_per_sample = Steps(200),

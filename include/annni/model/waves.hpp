@@ -1,48 +1,50 @@
 #pragma once
 
 #include <array>
-#include <complex>
+#include <cstdint>
 #include <vector>
 
 #include "annni/model/hamiltonian.hpp"
 
 namespace annni {
 
-/// The wave vector k = 2π (n_x / L_x, n_y / L_y, n_z / L_z), with each n from 0 to L − 1.
+/// The wave vector k = 2π (n_x / L_x, n_y / L_y, n_z / L_z). It stands for −k too.
 using Wave = std::array<int, 3>;
-/// Waves of equal J(k), as symmetry makes them, with one of each ±k.
+/// The waves that symmetry exchanges, in standard form. The first stands for them all.
 using WaveGroup = std::vector<Wave>;
 
-/// Where order is likely to set in: the few groups of highest J(k), and the highest among those of
-/// short period. In a field, k = 0 is not among them.
-std::vector<WaveGroup> likely_waves(const Hamiltonian& hamiltonian, Shape shape);
+/// Each n lies above −L/2 and up to L/2, and of ±k it is the one with the greater leading n.
+Wave standard_form(Wave wave, Shape shape);
 
-/// Measures A(k) = Σ s e^(ik·r) at a few wave vectors.
-class WaveMeter {
+/// In radians per site.
+std::array<double, 3> wave_vector(Wave wave, Shape shape);
+
+/// As archives store it: n_x + L_x (n_y + L_y n_z), with each n from 0 to L − 1.
+std::int32_t wave_number(Wave wave, Shape shape);
+Wave numbered_wave(std::int32_t number, Shape shape);
+
+/// The same wave vector on another lattice, or the nearest that it holds.
+Wave nearest_wave(Wave wave, Shape from, Shape to);
+bool same_wave_vector(Wave one, Shape of_one, Wave other, Shape of_other);
+
+/// The rotations, reflections and shears that leave the couplings and the lattice as they are.
+class WaveSymmetry {
   public:
-    WaveMeter(std::vector<WaveGroup> groups, Shape shape);
+    WaveSymmetry(const Hamiltonian& hamiltonian, Shape shape);
 
-    /// The largest √Σ|A(k)|² of any group.
-    double largest_amplitude(const Spins& spins);
+    WaveGroup group_of(Wave wave) const;
+    /// All the waves of the lattice.
+    std::vector<WaveGroup> all_groups() const;
+    /// Whether symmetry keeps a peak of S(k) there from moving, as at 0 and π.
+    bool pins(Wave wave) const;
 
   private:
-    using Complex = std::complex<double>;
+    using Matrix = std::array<std::array<int, 3>, 3>;
 
-    /// What all waves of one n_x share.
-    struct AlongX {
-        int n;
-        /// Σ e^(ikx) over the set bits of a byte that starts at x = 0.
-        std::array<Complex, 256> byte_sums;
-        /// e^(ikx) at the start of each byte of a row.
-        std::vector<Complex> byte_phases;
-        /// Σ e^(ikx) over the up spins of each row.
-        std::vector<Complex> row_sums;
-    };
+    Wave image(const Matrix& matrix, Wave wave) const;
 
-    std::vector<WaveGroup> groups_;
-    std::vector<AlongX> along_x_;
-    /// e^(2πi j / L) for each axis.
-    std::array<std::vector<Complex>, 3> roots_;
+    Shape shape_;
+    std::vector<Matrix> matrices_;
 };
 
 }  // namespace annni

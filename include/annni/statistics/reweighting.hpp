@@ -26,8 +26,20 @@ class Reweighting {
 
     /// The `sums` that a run at β would give, up to a factor.
     Replicas at(double beta) const;
+    /// Only `count` of them, from `first` on, up to the same factor.
+    Replicas at(double beta, int first, int count) const;
+
+    struct Histogram {
+        std::vector<double> energies;
+        /// A column for each energy. Each replica adds up to 1.
+        Replicas chances;
+    };
+    Histogram histogram(double beta) const;
 
   private:
+    /// Each bin's Boltzmann factor times its scale, relative to the largest; 0 if it is negligible.
+    std::vector<double> factors(double beta) const;
+
     int sums_;
     /// For each bin that has samples, its mean energy, and the logarithm of a factor that is taken
     /// out of its sums to keep them in range.

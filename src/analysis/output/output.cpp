@@ -44,6 +44,11 @@ std::string Row::text(const Table& table) const {
     return line;
 }
 
+Row named(const std::string& column, Estimate estimate) {
+    const Estimate shown = estimate.known() ? estimate : Estimate{};
+    return Row(Named{column, shown.value}, Named{column + "_err", shown.error});
+}
+
 Row parameter_fields(const Point& point) {
     const Job job{.point = point};
     Row row;

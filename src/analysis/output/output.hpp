@@ -45,6 +45,9 @@ class Row {
     Flags flags_;
 };
 
+/// The Named fields of that column and of its error.
+Row named(const std::string& column, Estimate estimate);
+
 /// The point's Named field for each parameter that the first release had no column for.
 Row parameter_fields(const Point& point);
 

@@ -11,10 +11,15 @@ namespace {
 
 using Columns = std::vector<Column>;
 
-/// The columns that were added after the first release, oldest first. They follow all of its
-/// columns, and any that is not listed yet follows them. List it before it is released.
-const std::vector<std::string_view> added_column_order = {"model", "field", "boundaries", "m",
-                                                          "m_err"};
+/// The columns that were added after the first release, oldest first and without their errors. They
+/// follow all of its columns, and any that is not listed yet follows them. List it before a
+/// release.
+// clang-format off
+const std::vector<std::string_view> added_column_order = {
+    "model", "field", "boundaries", "m", "order", "order_susceptibility", "order_binder", "kx", "ky",
+    "kz", "xi_x", "xi_y", "xi_z", "gamma_over_nu", "beta_over_nu", "universality", "tc_xi",
+    "xi_over_l", "barrier", "t_lock_in"};
+// clang-format on
 
 Columns text_column(const char* name, const char* definition) {
     return {{name, ColumnType::string, "", definition}};
@@ -74,14 +79,64 @@ Columns estimator_columns(bool first_release) {
     return columns;
 }
 
-/// Appends the columns that the parameters and the observables bring.
+Columns wave_columns(const std::string& whose) {
+    Columns columns;
+    for (const std::string axis : {"x", "y", "z"}) {
+        columns.push_back({"k" + axis, ColumnType::number, "1/site",
+                           std::string(whose).append(" along ").append(axis) +
+                               ", from −π to π; the first that is not 0 is positive"});
+    }
+    return columns;
+}
+
+/// What a table of the first release has gained since, apart from the parameters.
+Columns later_columns(std::string_view table) {
+    const Columns wave = wave_columns("The order's wave vector");
+    const Columns order = joined({
+        with_error("order",
+                   "⟨O⟩, with O the largest |A(k)|/N over the wave vectors that can order"),
+        with_error("order_susceptibility", "N (⟨O²⟩ − ⟨O⟩²) / T", "1/J"),
+        with_error("order_binder", "1 − ⟨O⁴⟩ / (3 ⟨O²⟩²)"),
+        wave,
+        with_error("xi_x", "Second-moment correlation length along x, around that wave vector",
+                   "sites"),
+        with_error("xi_y", "Likewise along y", "sites"),
+        with_error("xi_z", "Likewise along z", "sites"),
+    });
+    const Columns lock_in = with_error(
+        "t_lock_in", "Where another wave vector takes over from that of the ground state", "J/k_B");
+    if (table == "observables" || table == "reweighted") {
+        return joined({table == "observables" ? estimator_columns(false) : Columns(), order});
+    }
+    if (table == "transitions") {
+        return joined(
+            {text_column("order", "What sets in: ferromagnetic or modulated"), wave,
+             with_error("gamma_over_nu", "From the order's susceptibility at T_c"),
+             with_error("beta_over_nu", "From the order at T_c"),
+             text_column("universality", "The class that the fit assumes, if any"),
+             with_error("tc_xi", "T_c from ξ/L in the place of the cumulant", "J/k_B"),
+             with_error("xi_over_l", "ξ/L there at infinite size, averaged over the axes"),
+             lock_in});
+    }
+    if (table == "transitions_by_size") {
+        return joined({wave, lock_in,
+                       with_error("barrier",
+                                  "Logarithm of the two peaks of the energy's histogram over the "
+                                  "valley between them; empty without one")});
+    }
+    return {};
+}
+
+/// Appends the columns that the first release did not have.
 void add_columns(Table& table) {
     const bool names_chain = table.columns.front().name == "algorithm";
     Columns added = joined({parameter_columns(Role::physics),
                             names_chain ? parameter_columns(Role::chain) : Columns(),
-                            table.name == "observables" ? estimator_columns(false) : Columns()});
+                            later_columns(table.name)});
     std::ranges::stable_sort(added, {}, [](const Column& column) {
-        return std::ranges::find(added_column_order, column.name);
+        const std::string_view name = column.name;
+        return std::ranges::find(added_column_order,
+                                 name.substr(0, name.size() - (name.ends_with("_err") ? 4 : 0)));
     });
     table.columns = joined({table.columns, added});
 }
@@ -198,6 +253,9 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
         {"structure", "The axial structure factor at each point",
          joined({shared.point, number_column("k", "Wave vector 2πn / lx, up to π", "1/site"),
                  with_error("s", "S(k) = ⟨|Σ s exp(ikx)|²⟩ / N")})},
+        {"waves", "The structure factor at each point, wherever it is strong enough to be drawn",
+         joined({shared.point, wave_columns("The wave vector"),
+                 with_error("s", "S(k) = ⟨|Σ s exp(ik·r)|²⟩ / N")})},
         {"tempering", "Each rung of each tempering ladder",
          joined(
              {shared.point,
@@ -259,6 +317,15 @@ std::vector<Table> scan_tables(const SharedColumns& shared) {
                               "Numbers the runs of overlapping histograms; nothing is known "
                               "between two of them"),
                  shared.temperature, shared.thermal})},
+        {"peaks", "Every peak of each size's specific heat",
+         joined({shared.temperature_scan, shared.size,
+                 count_column("peak", "Numbers the peaks of one size, from the coldest"),
+                 with_error("temperature", "Where it lies", "J/k_B"),
+                 with_error("specific_heat", "The specific heat there", "k_B"), shared.flags})},
+        {"histograms", "Each size's smoothed distribution of the energy, at its transition",
+         joined({shared.temperature_scan, shared.size, shared.temperature,
+                 number_column("energy", "Energy per site", "J"),
+                 with_error("density", "Its probability density", "1/J")})},
     };
 }
 

@@ -41,9 +41,7 @@ Row estimator_means(const Measurements& measurements, const PointRecord& record,
                 mean = scale == 0 ? Estimate{0, 0}
                                   : sample_mean(*samples, estimator.name, record.blocks);
             }
-            mean = scale * mean;
-            row.append(Row(Named{std::string(estimator.name), mean.value},
-                           Named{fmt::format("{}_err", estimator.name), mean.error}));
+            row.append(named(std::string(estimator.name), scale * mean));
         }
     }
     return row;
@@ -104,7 +102,8 @@ void report_spins(const Measurements& measurements, const PointRecord& record, O
 Output analyze_point(const Measurements& measurements, PointRecord& record) {
     Output output{.subject = describe(*record.point)};
     Dynamics dynamics;
-    Row thermal = ThermalAverages{}.row();
+    ThermalAverages thermal;
+    OrderAverages order;
     std::optional<PointSamples> samples;
     if (!record.jobs.empty()) {
         samples.emplace(measurements, record.jobs);
@@ -114,6 +113,7 @@ Output analyze_point(const Measurements& measurements, PointRecord& record) {
         record.modulated = dynamics.modulated;
         record.blocks = dynamics.blocks;
         thermal = thermal_averages(*samples, record);
+        order = order_averages(measurements, *samples, thermal, record, output);
     }
     const Row means = estimator_means(measurements, record, samples);
     samples.reset();
@@ -125,7 +125,7 @@ Output analyze_point(const Measurements& measurements, PointRecord& record) {
     report_times(measurements, dynamics, record, output);
     const Estimate wavevector = report_block_sums(measurements, record, output);
     output.add("observables", record.key(), distinct_seeds(measurements, record), record.samples,
-               thermal, wavevector, means, record.flags);
+               thermal.row(), wavevector, means, order.row(record.point->shape), record.flags);
     if (record.ladder) {
         report_rung(measurements, record, output);
     }

@@ -25,7 +25,8 @@ struct ThermalAverages {
 
 /// Turns samples into sums of their powers, and such sums into averages.
 struct Moments {
-    /// Of H − energy_origin and of M = Σ s. Reweighting relies on the order of the first two.
+    /// Of H − energy_origin and of |M| = |Σ s|, or of the order's amplitude in its place.
+    /// Reweighting relies on the order of the first two.
     enum Sum { weight, h, h2, abs_m, m2, m4, sums };
 
     double temperature = 1;
@@ -33,9 +34,8 @@ struct Moments {
     /// Near the energies, so that their variance loses no digits.
     double energy_origin = 0;
 
-    std::array<double, sums> of(double energy, Sample sample) const {
+    std::array<double, sums> of(double energy, double m) const {
         const double shifted = energy - energy_origin;
-        const double m = std::abs(sample.magnetisation);
         return {1, shifted, shifted * shifted, m, m * m, m * m * (m * m)};
     }
 
@@ -50,6 +50,12 @@ struct Moments {
     double specific_heat(std::span<const double> sum) const {
         return beta() * beta() * variance(sum, h, h2) / sites;
     }
+    double mean_magnitude(std::span<const double> sum) const {
+        return sum[abs_m] / sum[weight] / sites;
+    }
+    double mean_square(std::span<const double> sum) const {
+        return sum[m2] / sum[weight] / (sites * sites);
+    }
     double susceptibility(std::span<const double> sum) const {
         return beta() * variance(sum, abs_m, m2) / sites;
     }
@@ -61,8 +67,8 @@ struct Moments {
         const auto estimate = [&](auto quantity) { return jackknife(on_each(replicas, quantity)); };
         return {estimate([&](auto sum) { return mean_energy(sum) / sites; }),
                 estimate([&](auto sum) { return specific_heat(sum); }),
-                estimate([&](auto sum) { return sum[abs_m] / sum[weight] / sites; }),
-                estimate([&](auto sum) { return sum[m2] / sum[weight] / (sites * sites); }),
+                estimate([&](auto sum) { return mean_magnitude(sum); }),
+                estimate([&](auto sum) { return mean_square(sum); }),
                 estimate([&](auto sum) { return susceptibility(sum); }),
                 estimate([&](auto sum) { return binder(sum); })};
     }

@@ -41,6 +41,23 @@ bool PointSamples::has(std::string_view estimator) const {
     return std::ranges::count(estimators_, estimator, &Estimator::name) > 0;
 }
 
+std::int64_t PointSamples::count_with(std::string_view observable) const {
+    std::int64_t count = 0;
+    for (std::size_t job = 0; job < series_.size(); ++job) {
+        count += range(observable, job) ? std::ssize(series_[job].samples) : 0;
+    }
+    return count;
+}
+
+std::optional<SampleRange> PointSamples::range(std::string_view observable, std::size_t job) const {
+    for (const Placement& at : layouts_[job].placements) {
+        if (at.observable->name == observable) {
+            return layouts_[job].range(series_[job], 0, at);
+        }
+    }
+    return std::nullopt;
+}
+
 std::pair<const Placement*, const Estimator*> PointSamples::locate(std::string_view estimator,
                                                                    std::size_t job) const {
     for (const Placement& at : layouts_[job].placements) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -25,8 +26,13 @@ class PointSamples {
     const std::vector<const Estimator*>& estimators() const { return estimators_; }
     bool has(std::string_view estimator) const;
 
+    /// The samples of the jobs that measured that observable.
+    std::int64_t count_with(std::string_view observable) const;
+
     // Here a job is a position among those that were given.
 
+    /// All its samples as that observable sees them, if it measured that.
+    std::optional<SampleRange> range(std::string_view observable, std::size_t job) const;
     const Series& series(std::size_t job) const { return series_[job]; }
     /// A function that gives one of the estimators for a sample of one job. It works ahead, so it
     /// is quick for samples in their order.

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "analysis/output/output.hpp"
-#include "analysis/point/point_samples.hpp"
+#include "analysis/point/moments.hpp"
+#include "analysis/point/order_averages.hpp"
 #include "annni/statistics/relaxation.hpp"
 
 namespace annni::analysis {
@@ -27,6 +27,18 @@ struct Wrapping {
     BondRule bonds = BondRule::nearest;
     std::optional<double> bond_alpha;
     Blocks blocks;
+};
+
+/// What the scans need to know of a point's order.
+struct PointOrder {
+    /// Gives N times the order. It is empty if the samples have none.
+    std::string_view estimator;
+    double mean = unknown;
+    WaveSource source = WaveSource::none;
+    /// Where S(k) is highest.
+    std::optional<Wave> wave;
+    /// How far from that a larger lattice would have its peak, in spacings of k along each axis.
+    std::array<Estimate, 3> detuning;
 };
 
 /// A point's jobs, and the little that the scans keep of its samples.
@@ -58,6 +70,7 @@ struct PointRecord {
     Estimate tau;
     Estimate tau_int;
     EnergySpread energy;
+    PointOrder order;
     std::vector<Wrapping> wrapping;
 
     /// The columns that name it.
@@ -100,9 +113,17 @@ Dynamics study_dynamics(const Measurements& measurements, const std::vector<std:
 void report_times(const Measurements& measurements, const Dynamics& dynamics, PointRecord& record,
                   Output& output);
 
-/// Gives the columns from `energy` to `binder_err`, with errors that allow for what the samples
-/// may have missed. Sets record.energy, and raises `rare-events` where that is too much.
-Row thermal_averages(const PointSamples& samples, PointRecord& record);
+/// The averages with that estimator as |M|. Sets record.energy.
+ThermalAverages averages_with(std::string_view magnitude, const PointSamples& samples,
+                              PointRecord& record);
+
+/// The same with |M| itself, and with errors that allow for the states that the samples may have
+/// missed. Raises `rare-events` where that is too much.
+ThermalAverages thermal_averages(const PointSamples& samples, PointRecord& record);
+
+/// Also sets record.order, and adds the point's rows of waves.csv.
+OrderAverages order_averages(const Measurements& measurements, const PointSamples& samples,
+                             const ThermalAverages& thermal, PointRecord& record, Output& output);
 
 /// Adds a point's rows of wrapping.csv and structure.csv, and sets record.wrapping. Gives the wave
 /// vector at which S(k) peaks.

@@ -10,18 +10,20 @@ namespace annni::analysis {
 namespace {
 
 /// The sums of the finest blocks. Sets record.energy.
-Blocks sum_moments(const PointSamples& samples, const Moments& moments, PointRecord& record) {
+Blocks sum_moments(const PointSamples& samples, std::string_view magnitude, const Moments& moments,
+                   PointRecord& record) {
     const int count = static_cast<int>(std::min<std::int64_t>(finest_blocks, samples.count()));
     Blocks blocks(count, Moments::sums);
     std::vector<double> lowest(count);
     std::vector<double> highest(count);
     samples.visit_blocks(count, [&](int block, auto job, auto begin, auto end) {
         auto energy = samples.formula("energy", job);
+        auto amplitude = samples.formula(magnitude, job);
         std::array<double, Moments::sums> sums{};
         double low = lowest[block];
         double high = highest[block];
         for (auto i = begin; i < end; ++i) {
-            const std::array powers = moments.of(energy(i), samples.series(job).samples[i]);
+            const std::array powers = moments.of(energy(i), amplitude(i));
             std::ranges::transform(sums, powers, sums.begin(), std::plus());
             low = std::min(low, powers[Moments::h]);
             high = std::max(high, powers[Moments::h]);
@@ -50,7 +52,7 @@ ThermalAverages from_blocks(const Moments& moments, const Blocks& finest, int bl
 }
 
 void allow_for_thin_tails(ThermalAverages& averages, const PointSamples& samples,
-                          const PointRecord& record) {
+                          std::string_view magnitude, const PointRecord& record) {
     constexpr double independent_samples_in_tail = 20;
     /// An exponential tail is heavier than most, by about this much in an error.
     constexpr double overshoot = 1.1;
@@ -70,7 +72,7 @@ void allow_for_thin_tails(ThermalAverages& averages, const PointSamples& samples
 
     // A Gaussian m has an exponential tail in m², and a much more peaked one in |m|.
     const bool peaked = averages.binder.value < -0.5;
-    values = samples.chains("abs_m").values;
+    values = samples.chains(magnitude).values;
     for (double& value : values) {
         value /= static_cast<double>(samples.point().shape.sites());
         value *= peaked ? 1 : value;
@@ -177,17 +179,23 @@ bool lacks_single_flips(const ThermalAverages& averages, const PointRecord& reco
 
 }  // namespace
 
-Row thermal_averages(const PointSamples& samples, PointRecord& record) {
+ThermalAverages averages_with(std::string_view magnitude, const PointSamples& samples,
+                              PointRecord& record) {
     const Moments moments{record.point->temperature, 1.0 * record.point->shape.sites(),
                           samples.formula("energy", 0)(0)};
     ThermalAverages averages =
-        from_blocks(moments, sum_moments(samples, moments, record), record.blocks);
-    allow_for_thin_tails(averages, samples, record);
+        from_blocks(moments, sum_moments(samples, magnitude, moments, record), record.blocks);
+    allow_for_thin_tails(averages, samples, magnitude, record);
+    return averages;
+}
+
+ThermalAverages thermal_averages(const PointSamples& samples, PointRecord& record) {
+    ThermalAverages averages = averages_with("abs_m", samples, record);
     const bool one_sign = allow_for_unseen_reversal(averages, samples, record.blocks);
     const bool incomplete = allow_for_unseen_walls(averages, samples, record.slowest_time) ||
                             one_sign || lacks_single_flips(averages, record);
     record.flags.raise_if(incomplete && !(record.flags & misleading), Flag::rare_events);
-    return averages.row();
+    return averages;
 }
 
 }  // namespace annni::analysis

@@ -31,22 +31,66 @@ struct Comparison {
 
 using Comparisons = std::span<const Comparison>;
 
-/// From the larger size's cumulant, and its lead over the smaller one's.
-Side side_shown(Estimate binder, Estimate lead) {
-    const double margin = significant_errors * binder.error;
-    if (binder.value - margin > ordered_binder) {
+/// What two sizes show at one temperature, whatever the sign of the larger one's lead.
+struct Regime {
+    bool paramagnetic = false;
+    bool ordered = false;
+    /// The same beyond their errors.
+    bool surely_paramagnetic = false;
+    bool surely_ordered = false;
+};
+
+Regime regime_by_cumulant(double of_smaller, Estimate of_larger) {
+    const double margin = significant_errors * of_larger.error;
+    return {
+        .paramagnetic =
+            of_larger.value<paramagnetic_binder, .ordered = of_smaller> ferromagnetic_binder,
+        .surely_paramagnetic =
+            of_larger.value +
+            margin<paramagnetic_binder, .surely_ordered = of_larger.value - margin> ordered_binder};
+}
+
+/// The largest of many amplitudes has a high cumulant in the paramagnet too, so for such an order
+/// the growth of N ⟨order²⟩ with L tells instead. Its exponent is about 0 in the paramagnet, 1.75
+/// to 2 at T_c, and the dimension where there is order.
+Regime regime_by_growth(double temperature, const Segment& smaller, const Segment& larger) {
+    const Shape small = smaller.lattice().shape;
+    const Shape large = larger.lattice().shape;
+    std::vector<double> exponents =
+        larger.curve(&Moments::mean_square, Magnitude::order)(temperature);
+    std::ranges::transform(exponents,
+                           smaller.curve(&Moments::mean_square, Magnitude::order)(temperature),
+                           exponents.begin(), [&](double of_larger, double of_smaller) {
+                               return large.dimension() + std::log(of_larger / of_smaller) /
+                                                              std::log(1.0 * large.lx / small.lx);
+                           });
+    const auto [growth, error] = jackknife(exponents);
+    constexpr double paramagnetic_growth = 1.1;
+    const double ordered_growth = large.dimension() == 2 ? 1.95 : 2.7;
+    return {
+        .paramagnetic = growth<paramagnetic_growth, .ordered = growth> ordered_growth,
+        .surely_paramagnetic =
+            growth +
+            significant_errors *
+                error<paramagnetic_growth, .surely_ordered = growth - significant_errors * error>
+                    ordered_growth};
+}
+
+Side side_shown(Regime regime, Estimate lead) {
+    if (regime.surely_ordered) {
         return Side::below_tc;
     }
     const bool apart = lead.exceeds(significant_errors);
-    if (binder.value + margin < paramagnetic_binder || (apart && lead.value < 0)) {
+    if (regime.surely_paramagnetic || (apart && lead.value < 0)) {
         return Side::above_tc;
     }
-    return apart && binder.value > paramagnetic_binder ? Side::below_tc : Side::unclear;
+    return apart && !regime.paramagnetic ? Side::below_tc : Side::unclear;
 }
 
-Comparison compare_at(double temperature, const Segment& smaller, const Segment& larger) {
-    const std::vector<double> of_smaller = smaller.curve(&Moments::binder)(temperature);
-    const std::vector<double> of_larger = larger.curve(&Moments::binder)(temperature);
+Comparison compare_at(double temperature, const Segment& smaller, const Segment& larger,
+                      Magnitude magnitude) {
+    const std::vector<double> of_smaller = smaller.curve(&Moments::binder, magnitude)(temperature);
+    const std::vector<double> of_larger = larger.curve(&Moments::binder, magnitude)(temperature);
     std::vector<double> leads(of_larger.size());
     std::ranges::transform(of_larger, of_smaller, leads.begin(), std::minus());
     const Estimate lead = jackknife(leads);
@@ -59,17 +103,19 @@ Comparison compare_at(double temperature, const Segment& smaller, const Segment&
     if (!lead.known()) {
         return here;
     }
-    // Deep in either phase the lead has a random sign, and the cumulant itself tells the side.
-    const bool paramagnetic = of_larger.front() < paramagnetic_binder;
-    const bool ferromagnetic = !paramagnetic && of_smaller.front() > ferromagnetic_binder;
-    const bool below = ferromagnetic || (!paramagnetic && lead.value > 0);
+    // Deep in either phase the lead has any sign.
+    const Regime regime = magnitude == Magnitude::order
+                              ? regime_by_growth(temperature, smaller, larger)
+                              : regime_by_cumulant(of_smaller.front(), jackknife(of_larger));
+    const bool below = !regime.paramagnetic && (regime.ordered || lead.value > 0);
     here.larger_leads = lead.value > 0;
     here.evidence = below ? std::abs(lead.value) : -std::abs(lead.value);
-    here.side = here.doubts ? Side::unclear : side_shown(jackknife(of_larger), lead);
+    here.side = here.doubts ? Side::unclear : side_shown(regime, lead);
     return here;
 }
 
-std::vector<Comparison> compare_binders(const ThermalCurves& smaller, const ThermalCurves& larger) {
+std::vector<Comparison> compare_binders(const ThermalCurves& smaller, const ThermalCurves& larger,
+                                        Magnitude magnitude) {
     std::set<double> temperatures;
     for (const ThermalCurves* curves : {&smaller, &larger}) {
         for (const Segment& segment : curves->segments) {
@@ -81,7 +127,7 @@ std::vector<Comparison> compare_binders(const ThermalCurves& smaller, const Ther
         const Segment* one = smaller.segment_at(temperature);
         const Segment* other = larger.segment_at(temperature);
         if (one != nullptr && other != nullptr) {
-            comparisons.push_back(compare_at(temperature, *one, *other));
+            comparisons.push_back(compare_at(temperature, *one, *other, magnitude));
         }
     }
     return comparisons;
@@ -130,8 +176,9 @@ Crossing explain_absence(Comparisons comparisons) {
 
 }  // namespace
 
-Crossing binder_crossing(const ThermalCurves& smaller, const ThermalCurves& larger) {
-    const std::vector<Comparison> comparisons = compare_binders(smaller, larger);
+Crossing binder_crossing(const ThermalCurves& smaller, const ThermalCurves& larger,
+                         Magnitude magnitude) {
+    const std::vector<Comparison> comparisons = compare_binders(smaller, larger, magnitude);
     if (comparisons.empty()) {
         return {.verdict = {Flag::not_bracketed, "scan the same temperatures at every size"}};
     }
@@ -152,16 +199,16 @@ Crossing binder_crossing(const ThermalCurves& smaller, const ThermalCurves& larg
                                         cold.temperature, hot.temperature,
                                         cold.larger != hot.larger ? larger.size : smaller.size)}};
     }
-    const NoisyCurve binder = cold.larger->curve(&Moments::binder);
+    const NoisyCurve binder = cold.larger->curve(&Moments::binder, magnitude);
     const double step = cold.larger->small_step();
     const std::vector<double> crossing =
-        find_zero(difference(binder, cold.smaller->curve(&Moments::binder)), cold.temperature,
-                  hot.temperature, step);
+        find_zero(difference(binder, cold.smaller->curve(&Moments::binder, magnitude)),
+                  cold.temperature, hot.temperature, step);
     if (jackknife(crossing).known()) {
         return {jackknife(crossing), jackknife(values_at(binder, crossing, step))};
     }
     // A lattice that holds many correlation lengths along one axis has a nearly Gaussian m at T_c.
-    if (cold.side == Side::below_tc && hot.larger_leads) {
+    if (magnitude == Magnitude::abs_m && cold.side == Side::below_tc && hot.larger_leads) {
         return {.verdict = {Flag::not_bracketed,
                             "the cumulants cross too near 0 to tell where; add a less elongated "
                             "shape or near kappa = 1/2 one that is longer along y"}};

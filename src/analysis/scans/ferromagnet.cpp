@@ -27,10 +27,6 @@ constexpr double critical_binder_reach = 0.05;
 /// Below this, the cumulants of two sizes agree because both tend to the paramagnet's 0.
 constexpr double disordered_binder = 0.2;
 
-constexpr const char* instead =
-    "use the peaks of the specific heat, and S(k) from new seeds with structure_factor: true "
-    "if structure.csv lacks it";
-
 /// Σ J |offset|^power along each axis: over all couplings, and over the positive ones.
 struct AxialSums {
     std::array<double, 3> all{};
@@ -83,54 +79,68 @@ IsingClass ising_class(const Point& point) {
                : IsingClass{.nu = 0.63, .omega = 0.83, .ordered_binder = 0.54};
 }
 
-Verdict rule_out_ferromagnet(const Point& point) {
-    const double kappa = point.kappa;
-    const int dimension = point.shape.dimension();
-    if (dimension == 1) {
+Verdict rule_out_any_order(const Point& point) {
+    if (point.shape.dimension() == 1) {
         return {Flag::no_ferromagnet, "a chain has no transition; use dimension 2 or 3 for one"};
-    }
-    if (point.field != 0) {
-        return {Flag::no_ferromagnet,
-                fmt::format("a field leaves no ferromagnetic transition; {}", instead)};
     }
     if (!is_connected(point)) {
         return {
             Flag::no_ferromagnet,
             "the couplings leave the lattice in separate pieces; write the model for one piece"};
     }
+    if (point.field != 0 && ordering_waves(Job{.point = point}).empty()) {
+        return {Flag::no_ferromagnet,
+                "a field leaves no ferromagnetic transition; use the peaks of the specific heat"};
+    }
+    return {};
+}
+
+Verdict rule_out_ferromagnet(const Point& point) {
+    const double kappa = point.kappa;
+    const int dimension = point.shape.dimension();
+    if (const Verdict none = rule_out_any_order(point); none.flags) {
+        return none;
+    }
+    if (point.field != 0) {
+        return {Flag::no_ferromagnet, "a field leaves no ferromagnetic transition"};
+    }
     const bool annni = point.couplings.empty();
     if (annni ? kappa >= 0.5 : !has_uniform_ground_state(point)) {
-        return {Flag::no_ferromagnet, fmt::format("no phase is ferromagnetic; {}", instead)};
+        return {Flag::no_ferromagnet, "no phase is ferromagnetic"};
     }
-    if (!annni) {
-        if (dimension == 2 || favours_ferromagnet(point)) {
-            return {};
-        }
-        return {Flag::lifshitz,
-                fmt::format("J(k) is not highest at k = 0, so the paramagnet may give "
-                            "way to a modulated phase; {}",
-                            instead)};
-    }
-    if (dimension == 2 || kappa < lifshitz_kappa - lifshitz_margin) {
+    if (dimension == 2 ||
+        (annni ? kappa < lifshitz_kappa - lifshitz_margin : favours_ferromagnet(point))) {
         return {};
     }
+    if (!annni) {
+        return {
+            Flag::lifshitz,
+            "J(k) is not highest at k = 0, so the paramagnet may give way to a modulated phase"};
+    }
+    const bool beyond = kappa > lifshitz_kappa + lifshitz_margin;
     return {Flag::lifshitz,
-            fmt::format("{} the Lifshitz point at kappa = {}{}; {}",
-                        kappa > lifshitz_kappa + lifshitz_margin ? "beyond" : "too near",
+            fmt::format("{} the Lifshitz point at kappa = {}{}", beyond ? "beyond" : "too near",
                         lifshitz_kappa,
-                        kappa > lifshitz_kappa + lifshitz_margin
-                            ? " the paramagnet gives way to a modulated phase"
-                            : " to tell the ferromagnet from a modulated phase",
-                        instead)};
+                        beyond ? " the paramagnet gives way to a modulated phase"
+                               : " to tell the ferromagnet from a modulated phase")};
 }
 
 Verdict rule_out_ferromagnet(const PointRecord& record) {
     if (record.point->couplings.empty() || !record.modulated) {
         return {};
     }
-    return {Flag::no_ferromagnet,
-            fmt::format("at T = {:.6g} another wave vector outweighs k = 0; {}",
-                        record.point->temperature, instead)};
+    return {Flag::no_ferromagnet, fmt::format("at T = {:.6g} another wave vector outweighs k = 0",
+                                              record.point->temperature)};
+}
+
+Onset ferromagnetic_onset(const Point& point) {
+    const IsingClass ising = ising_class(point);
+    return {.shape = point.shape,
+            .universality = "ising",
+            .nu = ising.nu,
+            .omega = ising.omega,
+            .crossover_side = crossover_side(point),
+            .known_tc = known_tc(point)};
 }
 
 double crossover_side(const Point& point) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/scans/scans.hpp"
+#include "analysis/scans/transition.hpp"
 
 namespace annni::analysis {
 
@@ -15,7 +15,13 @@ struct IsingClass {
 
 IsingClass ising_class(const Point& point);
 
-/// Why the model has no such transition, and what to look at instead. No flags if it has one.
+Onset ferromagnetic_onset(const Point& point);
+
+/// Why the model has no transition of any kind, and what to do instead. No flags if it may have
+/// one.
+Verdict rule_out_any_order(const Point& point);
+
+/// Why it has none into a ferromagnet. No flags if it has one.
 Verdict rule_out_ferromagnet(const Point& point);
 
 /// The same from the samples of a point near the supposed T_c. Only ANNNI's phases are known well

@@ -52,18 +52,19 @@ Verdict& Verdict::operator|=(const Verdict& other) {
     return *this;
 }
 
+std::string lattice_name(const Geometry& geometry, int size) {
+    std::string text = std::to_string(size);
+    for (const std::optional<double> aspect : {geometry.aspect, geometry.aspect_z}) {
+        text += aspect && !geometry.equal_sides() ? fmt::format("x{:.0f}", size * *aspect) : "";
+    }
+    return text;
+}
+
 std::string advise_more_sizes(const Geometry& geometry, int largest_size, std::size_t sizes) {
-    const bool equal_sides = geometry.equal_sides();
-    const auto lattice = [&](int size) {
-        std::string text = std::to_string(size);
-        for (const std::optional<double> aspect : {geometry.aspect, geometry.aspect_z}) {
-            text += aspect && !equal_sides ? fmt::format("x{:.0f}", size * *aspect) : "";
-        }
-        return text;
-    };
-    return fmt::format("{}add {} {}{}", sizes < min_sizes ? "scan three sizes or more; " : "",
-                       equal_sides ? "L =" : "shape", lattice(2 * largest_size),
-                       sizes + 1 < min_sizes ? " and " + lattice(3 * largest_size) : "");
+    return fmt::format(
+        "{}add {} {}{}", sizes < min_sizes ? "scan three sizes or more; " : "",
+        geometry.equal_sides() ? "L =" : "shape", lattice_name(geometry, 2 * largest_size),
+        sizes + 1 < min_sizes ? " and " + lattice_name(geometry, 3 * largest_size) : "");
 }
 
 }  // namespace annni::analysis

@@ -58,6 +58,9 @@ struct Verdict {
     Verdict& operator|=(const Verdict& other);
 };
 
+/// As in an input: "32", or "32x128" unless the sides are equal.
+std::string lattice_name(const Geometry& geometry, int size);
+
 // Advice that scans of any kind give. It has to work on the archive that the scan came from.
 /// Names the lattices that bring a scan of so many sizes up to three, and at least one.
 std::string advise_more_sizes(const Geometry& geometry, int largest_size, std::size_t sizes);
@@ -103,9 +106,25 @@ void report_size_scans(const Measurements& measurements, const std::vector<Point
 /// Writes percolation.csv, percolation_by_size.csv and percolation_collapse.csv.
 void report_percolation_scans(const std::vector<PointRecord>& records, TableFolder& folder);
 
-/// Writes transitions.csv, transitions_by_size.csv and reweighted.csv. Reads the samples again,
-/// one point at a time.
-void report_temperature_scans(const Measurements& measurements,
-                              const std::vector<PointRecord>& records, TableFolder& folder);
+struct SizeResult {
+    int size = 0;
+    /// With the next smaller size. It is given even where `tc` is withheld near a Lifshitz point.
+    Estimate crossing;
+    Estimate t_specific_heat;
+    Estimate t_susceptibility;
+};
+
+/// What a temperature scan found.
+struct ScanResult {
+    ScanKey key;
+    Estimate tc;
+    std::vector<SizeResult> sizes;
+};
+
+/// Writes transitions.csv, transitions_by_size.csv, reweighted.csv, peaks.csv and histograms.csv.
+/// Reads the samples again, one point at a time.
+std::vector<ScanResult> report_temperature_scans(const Measurements& measurements,
+                                                 const std::vector<PointRecord>& records,
+                                                 TableFolder& folder);
 
 }  // namespace annni::analysis

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include "analysis/scans/ferromagnet.hpp"
 #include "analysis/scans/transition.hpp"
 #include "annni/statistics/curve_fit.hpp"
 #include "annni/statistics/significance.hpp"
@@ -10,52 +9,54 @@ namespace {
 /// One power of L describes the cumulant's correction to scaling only while that is small.
 constexpr double small_correction = 0.03;
 
-struct BinderCurve {
+/// One size's curve of some quantity.
+struct SizeCurve {
     int size = 0;
     const Segment* segment = nullptr;
+    NoisyCurve curve;
 };
+using SizeCurves = std::span<const SizeCurve>;
 
-struct BinderFit {
-    enum Parameter { tc_shift, critical_binder, correction };
+/// Of a quantity that is the same for all large sizes at T_c, as the cumulant and ξ/L are.
+struct CommonValueFit {
+    enum Parameter { tc_shift, critical_value, correction };
 
     /// On each replica.
     std::vector<double> tc;
     CurveFit fit;
+
+    Estimate value() const { return jackknife(fit.parameters, critical_value); }
 };
 
 /// Repeats a fit that is linear in T until T stays put. Without `omega` there is no correction.
-std::optional<BinderFit> fit_common_binder(std::span<const BinderCurve> curves, double tc,
-                                           std::optional<double> omega) {
+std::optional<CommonValueFit> fit_common_value(SizeCurves curves, double tc,
+                                               std::optional<double> omega) {
+    using enum CommonValueFit::Parameter;
     for (int iteration = 0; iteration < 20; ++iteration) {
-        std::vector<std::vector<double>> binders;
+        std::vector<std::vector<double>> data;
         std::vector<double> slopes;
-        for (const auto& [size, segment] : curves) {
-            if (!segment->covers(tc)) {
+        for (const auto& [size, segment, curve] : curves) {
+            if (!segment->covers(tc) || !jackknife(curve(tc)).known()) {
                 return std::nullopt;
             }
-            const NoisyCurve binder = segment->curve(&Moments::binder);
-            binders.push_back(binder(tc));
-            slopes.push_back(derivative(binder, segment->small_step())(tc).front());
+            data.push_back(curve(tc));
+            slopes.push_back(derivative(curve, segment->small_step())(tc).front());
         }
         const Curve model = [&](std::span<const double> parameters, std::span<double> values) {
             for (std::size_t i = 0; i < curves.size(); ++i) {
                 values[i] =
-                    parameters[BinderFit::critical_binder] -
-                    slopes[i] * parameters[BinderFit::tc_shift] +
-                    (omega ? parameters[BinderFit::correction] * std::pow(curves[i].size, -*omega)
-                           : 0);
+                    parameters[critical_value] - slopes[i] * parameters[tc_shift] +
+                    (omega ? parameters[correction] * std::pow(curves[i].size, -*omega) : 0);
             }
         };
-        const auto fit =
-            fit_curve(model, std::vector<double>(omega ? 3 : 2), side_by_side(binders));
+        const auto fit = fit_curve(model, std::vector<double>(omega ? 3 : 2), side_by_side(data));
         if (!fit) {
             return std::nullopt;
         }
-        const Estimate shift = jackknife(fit->parameters, BinderFit::tc_shift);
+        const Estimate shift = jackknife(fit->parameters, tc_shift);
         if (!shift.exceeds(0.01)) {
-            return BinderFit{
-                on_each(fit->parameters,
-                        [=](auto replica) { return tc + replica[BinderFit::tc_shift]; }),
+            return CommonValueFit{
+                on_each(fit->parameters, [=](auto replica) { return tc + replica[tc_shift]; }),
                 *fit};
         }
         tc += shift.value;
@@ -63,103 +64,131 @@ std::optional<BinderFit> fit_common_binder(std::span<const BinderCurve> curves, 
     return std::nullopt;
 }
 
-struct SlopeFit {
-    Estimate inverse_nu;
-    bool acceptable = true;
+/// The fit that is reported, and another reasonable one.
+struct Location {
+    /// The sizes that remain.
+    SizeCurves curves;
+    CommonValueFit best;
+    CommonValueFit other;
+    /// At the smallest of them.
+    Estimate correction;
+    bool shows_correction = false;
+
+    Estimate tc() const { return allowing_for(jackknife(best.tc), jackknife(other.tc)); }
+    Estimate value() const { return allowing_for(best.value(), other.value()); }
 };
 
-/// From −dU/dT ∝ L^(1/ν) at T_c, or with `omega` from L^(1/ν) (1 + c L^(−ω)).
-SlopeFit fit_slopes(std::span<const BinderCurve> curves, std::span<const double> tc,
-                    std::optional<double> omega = std::nullopt) {
-    if (curves.size() < (omega ? 3 : 2)) {
-        return {};
-    }
-    std::vector<std::vector<double>> log_slopes;
-    for (const auto& [size, segment] : curves) {
-        const double step = segment->small_step();
-        std::vector<double> slopes =
-            values_at(derivative(segment->curve(&Moments::binder), step), tc, step);
-        std::ranges::transform(slopes, slopes.begin(),
-                               [](double slope) { return std::log(-slope); });
-        log_slopes.push_back(std::move(slopes));
-    }
-    const Curve line = [&](std::span<const double> parameters, std::span<double> values) {
-        std::ranges::transform(curves, values.begin(), [&](BinderCurve curve) {
-            const double size = 1.0 * curve.size / curves.front().size;
-            return parameters[0] + parameters[1] * std::log(size) +
-                   (omega ? parameters[2] * std::pow(size, -*omega) : 0);
-        });
-    };
-    const auto fit = fit_curve(line, std::vector<double>(omega ? 3 : 2), side_by_side(log_slopes));
-    return fit ? SlopeFit{jackknife(fit->parameters, 1), fit->acceptable()} : SlopeFit{};
-}
-
-/// 1/ν, allowing for the change as the small sizes, which have the largest corrections, drop out.
-Estimate inverse_nu_of_large_sizes(std::span<const BinderCurve> curves,
-                                   std::span<const double> tc) {
-    const Estimate plain = fit_slopes(curves, tc).inverse_nu;
-    return plain.value > significant_errors * plain.error
-               ? allowing_for(plain, inverse_nu_of_large_sizes(curves.subspan(1), tc))
-               : Estimate{};
-}
-
-/// `omega` is given if the cumulants show a correction to scaling, which their slopes then share.
-Estimate nu_from_slopes(std::span<const BinderCurve> curves, const BinderFit& best,
-                        const BinderFit& other, std::optional<double> omega) {
-    const auto [plain, acceptable] = fit_slopes(curves, best.tc);
-    if (!acceptable && curves.size() > min_sizes) {
-        return nu_from_slopes(curves.subspan(1), best, other, omega);
-    }
-    const Estimate large = inverse_nu_of_large_sizes(curves, best.tc);
-    const Estimate corrected = omega ? fit_slopes(curves, best.tc, omega).inverse_nu : Estimate{};
-    const double shift_with_tc = fit_slopes(curves, other.tc).inverse_nu.value - plain.value;
-    const double error = std::hypot(std::max(large.error, allowing_for(plain, corrected).error),
-                                    std::isfinite(shift_with_tc) ? shift_with_tc : 0);
-    return {1 / large.value, error / (large.value * large.value)};
-}
-
-Transition fit_sizes(std::span<const BinderCurve> curves, double omega, double crossing) {
-    const std::optional<BinderFit> plain = fit_common_binder(curves, crossing, std::nullopt);
-    const std::optional<BinderFit> corrected = fit_common_binder(curves, crossing, omega);
+std::optional<Location> locate(SizeCurves curves, double omega, double crossing) {
+    const auto plain = fit_common_value(curves, crossing, std::nullopt);
+    const auto corrected = fit_common_value(curves, crossing, omega);
     const Estimate correction =
         corrected ? std::pow(curves.front().size, -omega) *
-                        jackknife(corrected->fit.parameters, BinderFit::correction)
+                        jackknife(corrected->fit.parameters, CommonValueFit::correction)
                   : Estimate{};
     const bool shows_correction =
         corrected && (!plain || !plain->fit.acceptable() || correction.exceeds(significant_errors));
     // Three sizes only just determine the correction. Unless they demand it, it would mainly add
     // noise, and what it could hide goes into the errors instead.
     const bool needs_correction = shows_correction || (corrected && curves.size() > min_sizes);
-    const std::optional<BinderFit>& best = needs_correction ? corrected : plain;
+    const std::optional<CommonValueFit>& best = needs_correction ? corrected : plain;
     const bool starts_too_small = shows_correction && std::abs(correction.value) > small_correction;
     if ((!best || !best->fit.acceptable() || starts_too_small) && curves.size() > min_sizes) {
-        return fit_sizes(curves.subspan(1), omega, crossing);
+        return locate(curves.subspan(1), omega, crossing);
     }
     if (!best || !jackknife(best->tc).known()) {
-        return {.flags = Flag::not_bracketed};
+        return std::nullopt;
     }
-    const auto binder = [](const BinderFit& fit) {
-        return jackknife(fit.fit.parameters, BinderFit::critical_binder);
-    };
     // ω holds for large sizes only. Where the correction is large, so is the doubt about its form.
-    const BinderFit other =
+    const CommonValueFit other =
         needs_correction
-            ? fit_common_binder(curves, crossing, omega / 2).value_or(plain.value_or(*best))
+            ? fit_common_value(curves, crossing, omega / 2).value_or(plain.value_or(*best))
             : corrected.value_or(*best);
-    Transition transition{
-        .tc = allowing_for(jackknife(best->tc), jackknife(other.tc)),
-        .nu = nu_from_slopes(curves, *best, other,
-                             shows_correction ? std::optional(omega) : std::nullopt),
-        .binder = allowing_for(binder(*best), binder(other)),
-        .range = {curves.front().size, curves.back().size, best->fit.chi2,
-                  best->fit.degrees_of_freedom}};
-    transition.flags.raise_if(!best->fit.acceptable(), Flag::poor_fit);
-    transition.flags.raise_if(curves.size() < min_sizes, Flag::few_sizes);
-    transition.flags.raise_if(
-        std::abs(correction.value) - significant_errors * correction.error > small_correction,
-        Flag::small_sizes);
-    transition.flags.raise_if(!transition.nu.known() || !transition.binder.known(), Flag::noisy);
-    return transition;
+    return Location{curves, *best, other, correction, shows_correction};
+}
+
+struct ExponentFit {
+    Estimate exponent;
+    bool acceptable = true;
+};
+
+/// From curves that go as L^x at T_c, or with `omega` as L^x (1 + c L^(−ω)).
+ExponentFit fit_exponent(SizeCurves curves, std::span<const double> tc,
+                         std::optional<double> omega = std::nullopt) {
+    if (curves.size() < (omega ? 3 : 2)) {
+        return {};
+    }
+    std::vector<std::vector<double>> logs;
+    for (const auto& [size, segment, curve] : curves) {
+        std::vector<double> values = values_at(curve, tc, segment->small_step());
+        std::ranges::transform(values, values.begin(), [](double one) { return std::log(one); });
+        logs.push_back(std::move(values));
+    }
+    const Curve line = [&](std::span<const double> parameters, std::span<double> values) {
+        std::ranges::transform(curves, values.begin(), [&](const SizeCurve& curve) {
+            const double size = 1.0 * curve.size / curves.front().size;
+            return parameters[0] + parameters[1] * std::log(size) +
+                   (omega ? parameters[2] * std::pow(size, -*omega) : 0);
+        });
+    };
+    const auto fit = fit_curve(line, std::vector<double>(omega ? 3 : 2), side_by_side(logs));
+    return fit ? ExponentFit{jackknife(fit->parameters, 1), fit->acceptable()} : ExponentFit{};
+}
+
+/// Allows for the change as the small sizes, which have the largest corrections, drop out.
+Estimate exponent_of_large_sizes(SizeCurves curves, std::span<const double> tc) {
+    const Estimate plain = fit_exponent(curves, tc).exponent;
+    return plain.exceeds(significant_errors)
+               ? allowing_for(plain, exponent_of_large_sizes(curves.subspan(1), tc))
+               : Estimate{};
+}
+
+/// If the cumulants show a correction to scaling, every other quantity shares it.
+Estimate critical_exponent(SizeCurves curves, const Location& location, double omega) {
+    const auto [plain, acceptable] = fit_exponent(curves, location.best.tc);
+    if (!acceptable && curves.size() > min_sizes) {
+        return critical_exponent(curves.subspan(1), location, omega);
+    }
+    const Estimate large = exponent_of_large_sizes(curves, location.best.tc);
+    const Estimate corrected = location.shows_correction
+                                   ? fit_exponent(curves, location.best.tc, omega).exponent
+                                   : Estimate{};
+    const double shift_with_tc =
+        fit_exponent(curves, location.other.tc).exponent.value - plain.value;
+    return {large.value, std::hypot(std::max(large.error, allowing_for(plain, corrected).error),
+                                    std::isfinite(shift_with_tc) ? shift_with_tc : 0)};
+}
+
+/// The same sizes, each with the curve that `make` gives.
+template <class Make>
+std::vector<SizeCurve> with_curves(SizeCurves curves, Make make) {
+    std::vector<SizeCurve> result(curves.begin(), curves.end());
+    for (SizeCurve& one : result) {
+        one.curve = make(one);
+    }
+    return result;
+}
+
+void add_exponents(Transition& transition, const Location& location, const Onset& onset) {
+    const auto exponent = [&](auto make) {
+        return critical_exponent(with_curves(location.curves, make), location, onset.omega);
+    };
+    const auto exponent_of = [&](Segment::Quantity quantity) {
+        return exponent([&](auto& one) { return one.segment->curve(quantity, onset.magnitude); });
+    };
+    // The cumulant falls with T, as fast as L^(1/ν).
+    const Estimate inverse_nu = exponent([](const SizeCurve& one) -> NoisyCurve {
+        return [slope = derivative(one.curve, one.segment->small_step())](double temperature) {
+            std::vector<double> values = slope(temperature);
+            std::ranges::transform(values, values.begin(), std::negate());
+            return values;
+        };
+    });
+    if (inverse_nu.value > 0) {
+        transition.nu = {1 / inverse_nu.value,
+                         inverse_nu.error / (inverse_nu.value * inverse_nu.value)};
+    }
+    transition.gamma_over_nu = exponent_of(&Moments::susceptibility);
+    transition.beta_over_nu = -1 * exponent_of(&Moments::mean_magnitude);
 }
 
 bool contradicts(Estimate found, Estimate known) {
@@ -169,26 +198,50 @@ bool contradicts(Estimate found, Estimate known) {
 
 }  // namespace
 
-Transition fit_transition(std::span<const ThermalCurves> sizes, const ScanKey& key,
-                          double crossing) {
-    std::vector<BinderCurve> curves;
-    for (const ThermalCurves& size : sizes) {
-        if (const Segment* segment = size.segment_at(crossing)) {
-            curves.push_back({size.size, segment});
+Transition fit_transition(std::span<const ThermalCurves* const> sizes, const Geometry& geometry,
+                          const Onset& onset, double crossing) {
+    std::vector<SizeCurve> binders;
+    for (const ThermalCurves* size : sizes) {
+        if (const Segment* segment = size->segment_at(crossing)) {
+            binders.push_back(
+                {size->size, segment, segment->curve(&Moments::binder, onset.magnitude)});
         }
     }
-    const IsingClass ising = ising_class(key.shared);
-    Transition transition = fit_sizes(curves, ising.omega, crossing);
-    if (!transition.tc.known()) {
-        return transition;
+    const std::optional<Location> location = locate(binders, onset.omega, crossing);
+    if (!location) {
+        return {.flags = Flag::not_bracketed};
     }
+    const SizeCurves used = location->curves;
+    const CurveFit& fit = location->best.fit;
+    Transition transition{
+        .tc = location->tc(),
+        .binder = location->value(),
+        .range = {used.front().size, used.back().size, fit.chi2, fit.degrees_of_freedom}};
+    add_exponents(transition, *location, onset);
+
+    const std::vector<SizeCurve> lengths = with_curves(used, [&](const SizeCurve& one) {
+        return one.segment->length_over_size(
+            nearest_wave(onset.wave, onset.shape, one.segment->lattice().shape));
+    });
+    if (const std::optional<Location> check = locate(lengths, onset.omega, crossing)) {
+        transition.tc_from_xi = check->tc();
+        transition.xi_over_size = check->value();
+    }
+
+    Flags& flags = transition.flags;
+    flags.raise_if(!fit.acceptable(), Flag::poor_fit);
+    flags.raise_if(used.size() < min_sizes, Flag::few_sizes);
+    flags.raise_if(!transition.nu.known() || !transition.binder.known(), Flag::noisy);
+    flags.raise_if(contradicts(transition.tc, transition.tc_from_xi), Flag::xi_disagrees);
     // Small sizes can cross as steadily as if they were large, but at another temperature. Only
     // what is known from elsewhere shows it. That never changes a value or an error.
-    transition.flags.raise_if(key.geometry.shortest_side(transition.range.largest_size) <
-                                      std::max<double>(min_side, crossover_side(key.shared)) ||
-                                  contradicts(transition.nu, {ising.nu, 0}) ||
-                                  contradicts(transition.tc, known_tc(key.shared)),
-                              Flag::small_sizes);
+    const auto [correction, error] = location->correction;
+    flags.raise_if(std::abs(correction) - significant_errors * error > small_correction ||
+                       geometry.shortest_side(used.back().size) <
+                           std::max<double>(min_side, onset.crossover_side) ||
+                       contradicts(transition.nu, {onset.nu, 0}) ||
+                       contradicts(transition.tc, onset.known_tc),
+                   Flag::small_sizes);
     return transition;
 }
 

@@ -19,6 +19,8 @@ struct Snapshot {
     int threads = 1;
     /// How many samples the job had before.
     Samples index;
+    /// How far apart the samples were asked to be.
+    Sweeps spacing;
 
     const Spins& spins() const { return copy != nullptr ? *copy : update.spins(); }
 };

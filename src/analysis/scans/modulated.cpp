@@ -1,0 +1,187 @@
+#include "analysis/scans/modulated.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+#include "analysis/scans/ferromagnet.hpp"
+#include "annni/model/ordering.hpp"
+
+namespace annni::analysis {
+namespace {
+
+/// A wave on a torus with equal sides, which has all the symmetry of the model.
+struct WaveOfModel {
+    Shape cube;
+    Wave wave;
+    WaveSymmetry symmetry;
+
+    WaveOfModel(const Point& lattice, Wave on_lattice)
+        : cube(cube_holding(lattice.shape, on_lattice)),
+          wave(nearest_wave(on_lattice, lattice.shape, cube)),
+          symmetry({lattice.hamiltonian().classes}, cube) {}
+
+    static Shape cube_holding(Shape shape, Wave wave) {
+        const auto period = [](int n, int side) { return side / std::gcd(n, side); };
+        const int side =
+            2 * std::lcm(period(wave[0], shape.lx),
+                         std::lcm(period(wave[1], shape.ly), period(wave[2], shape.lz)));
+        return {side, shape.ly > 1 ? side : 1, shape.lz > 1 ? side : 1};
+    }
+    int period() const { return cube.lx / 2; }
+};
+
+/// How far the peak of S(k) lies from the wave, in spacings of k, by the runs near a temperature.
+std::array<Estimate, 3> detuning_near(const ThermalCurves& curves, Wave wave, double temperature) {
+    std::array<Estimate, 3> mean;
+    const Segment* segment = curves.segment_at(temperature);
+    if (segment == nullptr || WaveOfModel(segment->lattice(), wave).period() <= 2) {
+        return mean;
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+        double weights = 0;
+        double sum = 0;
+        for (const PointRecord* run : segment->runs_near(temperature)) {
+            if (const Estimate one = run->order.detuning[axis];
+                run->order.wave == wave && one.known()) {
+                weights += 1 / (one.error * one.error);
+                sum += one.value / (one.error * one.error);
+            }
+        }
+        mean[axis] = {sum / weights, 1 / std::sqrt(weights)};
+    }
+    return mean;
+}
+
+bool is_ground_state_wave(const Point& lattice, Wave wave) {
+    const Ordering ordering = ordering_of(lattice.hamiltonian(), lattice.shape.dimension());
+    const WaveOfModel own(lattice, wave);
+    return std::ranges::any_of(own.symmetry.group_of(own.wave), [&](Wave image) {
+        return std::ranges::any_of(ordering.pattern, [&](Wave one) {
+            return same_wave_vector(image, own.cube, one, ordering.shape);
+        });
+    });
+}
+
+}  // namespace
+
+Onset modulated_onset(const Point& lattice, Wave wave) {
+    Onset onset{.magnitude = Magnitude::order, .wave = wave, .shape = lattice.shape};
+    const WaveOfModel own(lattice, wave);
+    if (own.symmetry.group_of(own.wave).size() > 1) {
+        return onset;  // exponents can vary with the couplings, as they do for stripes in 2D
+    }
+    if (own.period() == 2) {
+        const IsingClass ising = ising_class(lattice);
+        onset.universality = "ising";
+        onset.nu = ising.nu;
+        onset.omega = ising.omega;
+    } else if (own.period() > 3 && lattice.shape.dimension() == 3) {
+        // One complex amplitude. Only a period of 3 locks its phase at the transition already.
+        onset.universality = "xy";
+        onset.nu = 0.672;
+        onset.omega = 0.79;
+    }
+    return onset;
+}
+
+bool may_float(const Point& lattice, Wave wave) {
+    const WaveOfModel own(lattice, wave);
+    return lattice.shape.dimension() == 2 && !own.symmetry.pins(own.wave) &&
+           !ordering_of(lattice.hamiltonian(), 2).commensurate;
+}
+
+std::string sizes_that_fit(const ThermalCurves& curves, Wave wave, double temperature) {
+    const Point& lattice = *curves.points.front()->point;
+    const Shape shape = lattice.shape;
+    const std::array sides = {shape.lx, shape.ly, shape.lz};
+    const std::array detuning = detuning_near(curves, wave, temperature);
+    const bool commensurate = ordering_of(lattice.hamiltonian(), shape.dimension()).commensurate;
+    // The lattice whose x side is `size`, and how far it misses the peak, in its spacings of k.
+    const auto scaled = [&](int size, int axis) { return 1.0 * size * sides[axis] / shape.lx; };
+    const auto miss = [&](int size) {
+        double worst = 0;
+        for (int axis = 0; axis < shape.dimension(); ++axis) {
+            const double n = wave[axis] + (detuning[axis].known() ? detuning[axis].value : 0);
+            const double per_site =
+                commensurate ? std::round(2 * n / sides[axis]) / 2 : n / sides[axis];
+            const double side = scaled(size, axis);
+            worst = std::max({worst, side == std::round(side) ? 0.0 : 1.0,
+                              std::abs(std::remainder(side * per_site, 1))});
+        }
+        return worst;
+    };
+    // The shortest period whose multiples stay near the peak up to the present size, or to three.
+    constexpr double tolerable_miss = 0.12;
+    const auto multiples = [&](int period) {
+        return std::max(3, (shape.lx + period / 2) / period);
+    };
+    int period = 2;
+    while (period < 4 * shape.lx && multiples(period) * miss(period) > tolerable_miss) {
+        ++period;
+    }
+    period = period < 4 * shape.lx ? period : shape.lx;
+
+    const Geometry geometry(shape);
+    std::vector<std::string> names;
+    const int most = multiples(period);
+    for (const int share : {(most + 2) / 3, (2 * most + 2) / 3, most}) {
+        names.push_back(lattice_name(geometry, share * period));
+    }
+    return fmt::format("{} {}", geometry.equal_sides() ? "L =" : "shape", fmt::join(names, ", "));
+}
+
+double detuning_shift(const ThermalCurves& curves, Wave wave, double temperature) {
+    constexpr double farthest = 0.25;
+    double square = 0;
+    for (const Estimate along : detuning_near(curves, wave, temperature)) {
+        square += along.known()
+                      ? std::max(0.0, along.value * along.value - along.error * along.error)
+                      : 0;
+    }
+    if (square == 0 || square > farthest * farthest) {
+        return square == 0 ? 0 : HUGE_VAL;
+    }
+    // 1/S(k) is too high by the share (2π ξ/L × detuning)², as it would be at a higher T. Without
+    // probes, ξ/L is taken as that of the 2D Ising model, which is on the high side.
+    const Segment& segment = *curves.segment_at(temperature);
+    const double measured = segment.length_over_size(wave)(temperature).front();
+    const double excess =
+        square * std::pow(2 * std::numbers::pi * (measured > 0 ? measured : 0.9), 2);
+    const NoisyCurve strength = segment.curve(&Moments::mean_square, Magnitude::order);
+    return excess * strength(temperature).front() /
+           std::abs(derivative(strength, segment.small_step())(temperature).front());
+}
+
+Estimate lock_in_temperature(const ThermalCurves& curves) {
+    // Below this, a change of the strongest wave is only the drift of a paramagnet's broad peak.
+    constexpr double least_order = 0.4;
+    const std::optional<Wave> locked = curves.points.front()->order.wave;
+    const auto after = std::ranges::find_if(
+        curves.points, [&](const PointRecord* run) { return run->order.wave != locked; });
+    if (!locked || after == curves.points.end()) {
+        return {};
+    }
+    const PointRecord& cold = *after[-1];
+    const PointRecord& hot = **after;
+    if (!hot.order.wave || !(cold.order.mean > least_order) ||
+        !(hot.order.mean > least_order / 2) || !is_ground_state_wave(*cold.point, *locked)) {
+        return {};
+    }
+    const double low = cold.point->temperature;
+    const double high = hot.point->temperature;
+    if (const Segment* segment = curves.segment_at(low); segment->covers(high)) {
+        const Estimate crossing = jackknife(
+            find_zero(difference(segment->power(*locked), segment->power(*hot.order.wave)), low,
+                      high, segment->small_step()));
+        if (crossing.known()) {
+            return crossing;
+        }
+    }
+    return low < high ? Estimate{(low + high) / 2, (high - low) / 2} : Estimate{};
+}
+
+}  // namespace annni::analysis
