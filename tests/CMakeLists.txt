@@ -11,7 +11,8 @@ endif()
 include(Catch)
 
 # One program per module. Untagged tests get the label "quick"; [slow] and [long] get their own.
-# Labels are read while configuring, as tools/check does each time.
+# Labels are read while configuring, as tools/check does each time. A test of higher COST starts
+# sooner, so that no long one is left to run alone at the end.
 get_property(modules GLOBAL PROPERTY ANNNI_MODULES)
 foreach(module IN LISTS modules)
     file(GLOB sources CONFIGURE_DEPENDS ${module}/*.cpp)
@@ -36,7 +37,7 @@ foreach(module IN LISTS modules)
     foreach(label slow long)
         if("[${label}]" IN_LIST tags)
             catch_discover_tests(test_${module} TEST_SPEC "[${label}]" TEST_PREFIX "${module}: "
-                                 TEST_LIST ${module}_${label} PROPERTIES LABELS ${label})
+                                 TEST_LIST ${module}_${label} PROPERTIES LABELS ${label} COST 50)
         endif()
     endforeach()
 endforeach()
@@ -67,9 +68,16 @@ foreach(script IN LISTS scripts)
         if(label STREQUAL "quick" AND text MATCHES "pytestmark = [^\n]*mark\\.(slow|long)")
             continue()
         endif()
+        if(label STREQUAL "quick")
+            set(cost 20)
+        elseif(script MATCHES "kills|slurm")
+            set(cost 200)
+        else()
+            set(cost 100)
+        endif()
         add_test(NAME "${script} (${label})" WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
                  COMMAND ${ANNNI_PYTHON} -m pytest -q -rs -m "${marks}" ${script})
-        set_tests_properties("${script} (${label})" PROPERTIES LABELS ${label}
+        set_tests_properties("${script} (${label})" PROPERTIES LABELS ${label} COST ${cost}
             ENVIRONMENT "ANNNI_BUILD=${PROJECT_BINARY_DIR};PYTHONDONTWRITEBYTECODE=1")
     endforeach()
 endforeach()
