@@ -71,7 +71,8 @@ void time_sampling(std::vector<Job> jobs, std::vector<Tuning> tunings, Sweeps ta
     std::vector<Recorder> recorders(jobs.begin(), jobs.end());
     const auto record = [&] {
         for (std::size_t rung = 0; rung < jobs.size(); ++rung) {
-            recorders[rung].record(ladder.rungs()[rung].chain, 1);
+            recorders[rung].record(ladder.rungs()[rung].chain,
+                                   jobs[0].schedule.measure_every.in_sweeps(tau), 1);
         }
     };
     record();
