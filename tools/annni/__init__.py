@@ -4,6 +4,7 @@ from annni.archive import Archive, ArchiveError, CouplingClass, Job, Series
 from annni.cells import TableError
 from annni.selection import SelectionError
 from annni.tables import FLAGS, Table, Tables, read_table
+from annni.waves import StructureFactor
 
 __all__ = ["FLAGS", "Archive", "ArchiveError", "CouplingClass", "Job", "SelectionError", "Series",
-           "Table", "TableError", "Tables", "read_table"]
+           "StructureFactor", "Table", "TableError", "Tables", "read_table"]

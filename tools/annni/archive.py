@@ -1,111 +1,36 @@
-"""The jobs of an archive, and their samples as NumPy arrays. docs/archive.md has the format."""
+"""Reads an archive into NumPy arrays. docs/archive.md has the format."""
 
-import dataclasses
 import json
 import math
 import os
 import time
 import zlib
-from dataclasses import dataclass
 from typing import Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from annni.jobs import CouplingClass, Job, Series, only_job, select_jobs
+from annni.waves import StructureFactor, from_block_sums, from_probes
+
+__all__ = ["Archive", "ArchiveError", "CouplingClass", "Job", "Series"]
+
 FORMAT_VERSION = 2
 FINISHED = 4
+PERCOLATION_RULES = (None, "jcs", "ph", "triple", "nearest")
+COLUMNS_PER_BOND_SET = 8
 
 
 class ArchiveError(Exception):
     """A file that is not an archive, or is damaged. The message names the file and the cause."""
 
 
-@dataclass(frozen=True)
-class CouplingClass:
-    """Offsets that share one J, which has the job's κ in it. Each offset counts a pair once."""
-
-    j: float
-    offsets: tuple[tuple[int, ...], ...]
-
-
-@dataclass(frozen=True)
-class Job:
-    """One Markov chain, as far as it had run when the archive was opened."""
-
-    index: int
-    algorithm: str
-    chosen: str
-    kappa: float
-    temperature: float
-    shape: tuple[int, ...]
-    alpha: float | None
-    alpha_used: float | None
-    ladder: tuple[float, ...]
-    start: str
-    seed: int
-    samples: int
-    finished: bool
-    sweeps_per_sample: float | None
-    # By key, those that format 1 has no field for, unless they are at their defaults.
-    parameters: dict[str, Any] = dataclasses.field(default_factory=dict, hash=False)
-    # The names in its `Series.columns`.
-    columns: tuple[str, ...] = ()
-    model: str = "annni"
-    couplings: tuple[CouplingClass, ...] = ()
-    field: float = 0.0
-    boundaries: str = ""
-
-    def __post_init__(self) -> None:
-        """Without couplings and boundaries, as in format 1, it is ANNNI on a torus."""
-        axes = range(len(self.shape))
-        if not self.couplings:
-            steps = tuple(tuple(int(axis == along) for axis in axes) for along in axes)
-            axial = tuple(2 * step for step in steps[0])
-            classes = CouplingClass(1.0, steps), CouplingClass(0.0 - self.kappa, (axial,))
-            object.__setattr__(self, "couplings", classes)
-        object.__setattr__(self, "boundaries", self.boundaries or "p" * len(axes))
-
-    @property
-    def sites(self) -> int:
-        return math.prod(self.shape)
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One job's samples. The fields are exact integer sums; the properties are per site."""
-
-    job: Job
-    nearest: NDArray[np.int64]
-    axial: NDArray[np.int64]
-    magnetisation: NDArray[np.int64]
-    modulations: NDArray[np.void] | None
-    columns: dict[str, NDArray[np.int64]] = dataclasses.field(default_factory=dict)
-
-    @property
-    def sums(self) -> NDArray[np.int64]:
-        """Σ s s over the pairs of each of the job's `couplings`: a row for each class."""
-        classes = len(self.job.couplings)
-        further = [self.columns[f"sum_{index}"] for index in range(2, classes)]
-        return np.stack([self.nearest, self.axial, *further][:classes])
-
-    @property
-    def energy(self) -> NDArray[np.float64]:
-        total = 0.0 - self.job.field * self.magnetisation.astype(np.float64)
-        for coupling, pairs in zip(self.job.couplings, self.sums):
-            total -= coupling.j * pairs
-        return np.asarray(total / self.job.sites)
-
-    @property
-    def m(self) -> NDArray[np.float64]:
-        return self.magnetisation.astype(np.float64) / self.job.sites
-
-
 class Archive:
     """An archive, open for reading. A run may be writing to it.
 
     >>> with Archive("results/quickstart.h5") as archive:
-    ...     for job in archive.jobs:
+    ...     for job in archive.select(algorithm="worm", L=[16, 32]):
     ...         print(job.kappa, job.shape, abs(archive.series(job).m).mean())
     """
 
@@ -121,12 +46,11 @@ class Archive:
         try:
             self._check_format()
             self._rows = self._read_checked("jobs")
-            self._records = self._read_records()
+            self._records = self._read_records(slice(None))[0]
             ladders = self._read_checked("ladders").tolist()
             described = self._file.attrs["format_version"] > 1
-            descriptions = self._read_checked("descriptions").tobytes() if described else b""
-            self.jobs = tuple(self._job(index, ladders, descriptions)
-                              for index in range(len(self._rows)))
+            self._descriptions = self._read_checked("descriptions").tobytes() if described else b""
+            self.jobs = tuple(self._job(index, ladders) for index in range(len(self._rows)))
         except BaseException:
             self.close()
             raise
@@ -141,10 +65,17 @@ class Archive:
         self._file.close()
         self._stream.close()
 
+    def select(self, **wanted: Any) -> tuple[Job, ...]:
+        """The jobs with these parameters: each a value, a list of them, or a test of the value."""
+        return select_jobs(self.jobs, wanted, self._path)
+
+    def job(self, **wanted: Any) -> Job:
+        """The one job that `select` finds."""
+        return only_job(self.jobs, wanted, self._path)
+
     def series(self, job: Job) -> Series:
         """Reads the samples of one of `jobs`, and checks them against their checksum."""
-        if job not in self.jobs[job.index:job.index + 1]:
-            raise ValueError(f"{job} is not a job of {self._path}")
+        self._check_own(job)
         samples = self._read_series(job, "samples")
         modulated = self._rows[job.index]["modulations_size"] > 0
         width = len(job.columns)
@@ -155,6 +86,35 @@ class Archive:
                       self._read_series(job, "modulations") if modulated else None,
                       {name: columns[at::width].astype(np.int64)
                        for at, name in enumerate(job.columns)})
+
+    def spins(self, job: Job) -> NDArray[np.int8]:
+        """The ±1 of one sample, usually the latest, indexed as [x, y, z]."""
+        packed, _ = self._read_slot(job, "spins")
+        up = np.unpackbits(packed, count=job.sites, bitorder="little").view(np.int8)
+        return np.reshape(2 * up - 1, job.shape, order="F")
+
+    def structure_factor(self, job: Job, probes: bool = False) -> StructureFactor:
+        """The precise S(k) along x if the job has `structure_factor`. Otherwise, or with `probes`,
+        S(k) at the wave vectors that its samples drew often enough."""
+        if job.structure_factor and not probes:
+            first, width = self._place_of_modes(job)
+            sums, record = self._read_slot(job, "block_sums", width)
+            return from_block_sums(job, sums.reshape(-1, width)[:, first:],
+                                   int(record["block_length"]), int(record["block_samples"]))
+        self._check_sampled(job)
+        if "probe_wave" not in job.columns:
+            raise ValueError(f"job {job.index} of {self._path} began before annni measured S(k) "
+                             "unasked; run it into a new archive")
+        return from_probes(self.series(job))
+
+    def _check_own(self, job: Job) -> None:
+        if job not in self.jobs[job.index:job.index + 1]:
+            raise ValueError(f"{job} is not a job of {self._path}")
+
+    def _check_sampled(self, job: Job) -> None:
+        self._check_own(job)
+        if not job.samples:
+            raise ValueError(f"job {job.index} of {self._path} has no samples yet")
 
     def _error(self, problem: str) -> ArchiveError:
         return ArchiveError(f"{self._path} {problem}")
@@ -172,13 +132,13 @@ class Archive:
             raise self._error(f"has a damaged table of {name}; restore it from a copy")
         return values
 
-    def _read_records(self) -> NDArray[Any]:
-        """The newer of each job's two progress records."""
+    def _read_records(self, jobs: slice) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The newer of each job's two progress records, and its slot."""
         for _ in range(5):
-            records = self._file["progress"][()]
+            records = self._file["progress"][jobs]
             if all(_intact(record.tobytes()) for record in records.flat):
-                newer: NDArray[Any] = records[np.arange(len(records)), records["serial"].argmax(1)]
-                return newer
+                slots = records["serial"].argmax(1)
+                return records[np.arange(len(records)), slots], slots
             time.sleep(0.05)  # a run may be half-way through writing one
         raise self._error("has a damaged progress record; `annni run` on its input repairs it")
 
@@ -189,18 +149,51 @@ class Archive:
         checksum = (int.from_bytes(record["reserved"][28:32].tobytes(), "little")
                     if name == "columns" else record[f"{name}_checksum"])
         if zlib.crc32(values.tobytes()) != checksum:
-            raise self._error(f"has damaged {name} in job {job.index}; "
-                              "`annni run` on its input redoes that job")
+            raise self._damage(job, name)
         return values
 
-    def _job(self, index: int, ladders: list[float], descriptions: bytes) -> Job:
+    def _read_slot(self, job: Job, name: str, width: int = 0) -> tuple[NDArray[Any], Any]:
+        """A run overwrites the slots, so this reads the latest, and gives its record too. Block
+        sums have a `width`."""
+        self._check_sampled(job)
+        row = self._rows[job.index]
+        for _ in range(5):
+            (record,), (slot,) = self._read_records(slice(job.index, job.index + 1))
+            first = row[f"{name}_offset"] + slot * row[f"{name}_size"]
+            size = record["blocks"] * width if width else row[f"{name}_size"]
+            values = self._file[name][first:first + size]
+            if zlib.crc32(values.tobytes()) == record[f"{name}_checksum"]:
+                return values, record
+        raise self._damage(job, name)
+
+    def _damage(self, job: Job, name: str) -> ArchiveError:
+        return self._error(f"has damaged {name} in job {job.index}; "
+                           "`annni run` on its input redoes that job")
+
+    def _place_of_modes(self, job: Job) -> tuple[int, int]:
+        """Where S(k) begins in a row of block sums, and the row's width."""
+        self._check_own(job)
+        if self._descriptions:
+            widths = {observable["name"]: observable["block_columns"]
+                      for observable in self._description(job.index)["observables"]}
+        else:
+            sets = (self._rows[job.index]["bond_alphas_size"] if job.percolation == "nearest"
+                    else job.percolation is not None)
+            widths = {"percolation": COLUMNS_PER_BOND_SET * int(sets),
+                      "modulation": job.shape[0] // 2 + 1}
+        return sum(list(widths.values())[:list(widths).index("modulation")]), sum(widths.values())
+
+    def _description(self, index: int) -> Any:
+        if not self._descriptions:
+            return {"parameters": {}, "observables": [], "hamiltonian": {}}
+        first = self._rows[index]["description_offset"]
+        return json.loads(self._descriptions[first:first + self._rows[index]["description_size"]])
+
+    def _job(self, index: int, ladders: list[float]) -> Job:
         row, record = self._rows[index], self._records[index]
         shape = tuple(int(row[side]) for side in ("lx", "ly", "lz") if row[side] > 1)
         samples = int(record["samples"])
-        description: dict[str, Any] = {"parameters": {}, "observables": [], "hamiltonian": {}}
-        if descriptions:
-            first = row["description_offset"]
-            description = json.loads(descriptions[first:first + row["description_size"]])
+        description = self._description(index)
         hamiltonian = description["hamiltonian"]
         return Job(
             index=index,
@@ -227,6 +220,9 @@ class Archive:
                             for one in hamiltonian.get("classes", ())),
             field=hamiltonian.get("field", 0.0),
             boundaries=hamiltonian.get("boundaries", ""),
+            critical=bool(row["critical"]),
+            structure_factor=bool(row["structure_factor"]),
+            percolation=PERCOLATION_RULES[row["percolation"]],
         )
 
 
