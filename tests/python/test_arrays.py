@@ -16,10 +16,12 @@ INPUT = """
 algorithm: metropolis
 temperature: 2.5
 equilibration: 100
-sampling: 20000
+sampling: 160000
 scans:
-  - {kappa: 0.6, shape: 6x3, structure_factor: true, percolation: nearest, bond_alpha: [1, 2]}
-  - {kappa: 0.1, shape: 5x3, boundaries: open}
+  - {kappa: 0.6, shape: 6x3, structure_factor: true}
+  - {kappa: 0, shape: 7x3, structure_factor: true, percolation: nearest, bond_alpha: [1, 2],
+     sampling: 200}
+  - {kappa: 0.1, shape: 5x3, boundaries: open, sampling: 200}
   - {model: j1-j2, kappa: 1, shape: 4x4, structure_factor: true, temperature: 3}
   - {model: triangular, kappa: 0, shape: 5x5, sampling: 2000}
   - {model: j1-j2, kappa: 0.4, shape: 8x4x4, temperature: 4, sampling: 2000}
@@ -115,11 +117,12 @@ def test_the_order_of_stripes_has_the_enumerated_mean(archive):
     exact = chances @ np.sqrt(powers[:, 2, 0] + powers[:, 0, 2]).round() / job.sites
     means = archive.series(job).order.reshape(40, -1).mean(1)
     error = means.std(ddof=1) / np.sqrt(len(means))
-    assert abs(means.mean() - exact) < 4 * error < 0.02
+    assert abs(means.mean() - exact) < 4 * error < 0.005
 
 
 @pytest.mark.parametrize("shape, probes, waves, precision", [
-    ("6x3", False, 4, 0.03), ("6x3", True, 4, 0.05), ("4x4", False, 3, 0.05), ("4x4", True, 10, 0.3)
+    ("6x3", False, 4, 0.01), ("6x3", True, 4, 0.05),
+    ("4x4", False, 3, 0.02), ("4x4", True, 10, 0.15),
 ])
 def test_the_structure_factor_is_the_enumerated_one(archive, shape, probes, waves, precision):
     job = archive.job(shape=shape)
@@ -142,10 +145,10 @@ def test_the_probes_give_the_rows_of_the_table(archive, folder):
 
 def test_the_block_sums_of_either_format_give_the_rows_of_the_table(folder, tmp_path):
     annni("analyze", RELEASED, "--out", tmp_path)
-    for path, tables in (folder / "small.h5", folder / "tables"), (RELEASED, tmp_path):
+    for path, tables, count in (folder / "small.h5", folder / "tables", 3), (RELEASED, tmp_path, 2):
         with Archive(path) as archive:
             jobs = archive.select(structure_factor=True, finished=True)
-            assert len(jobs) == 2
+            assert len(jobs) == count
             for job in jobs:
                 found = archive.structure_factor(job)
                 rows = rows_of(job, Tables(tables)["structure"])
