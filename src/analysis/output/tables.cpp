@@ -253,9 +253,6 @@ std::vector<Table> point_tables(const SharedColumns& shared) {
         {"structure", "The axial structure factor at each point",
          joined({shared.point, number_column("k", "Wave vector 2πn / lx, up to π", "1/site"),
                  with_error("s", "S(k) = ⟨|Σ s exp(ikx)|²⟩ / N")})},
-        {"waves", "The structure factor at each point, wherever it is strong enough to be drawn",
-         joined({shared.point, wave_columns("The wave vector"),
-                 with_error("s", "S(k) = ⟨|Σ s exp(ik·r)|²⟩ / N")})},
         {"tempering", "Each rung of each tempering ladder",
          joined(
              {shared.point,
@@ -317,6 +314,15 @@ std::vector<Table> scan_tables(const SharedColumns& shared) {
                               "Numbers the runs of overlapping histograms; nothing is known "
                               "between two of them"),
                  shared.temperature, shared.thermal})},
+    };
+}
+
+/// Those that the first release did not have, oldest first.
+std::vector<Table> later_tables(const SharedColumns& shared) {
+    return {
+        {"waves", "The structure factor at each point, wherever it is strong enough to be drawn",
+         joined({shared.point, wave_columns("The wave vector"),
+                 with_error("s", "S(k) = ⟨|Σ s exp(ik·r)|²⟩ / N")})},
         {"peaks", "Every peak of each size's specific heat",
          joined({shared.temperature_scan, shared.size,
                  count_column("peak", "Numbers the peaks of one size, from the coldest"),
@@ -336,6 +342,7 @@ const std::vector<Table>& analysis_tables() {
         const SharedColumns shared;
         std::vector<Table> all = point_tables(shared);
         std::ranges::move(scan_tables(shared), std::back_inserter(all));
+        std::ranges::move(later_tables(shared), std::back_inserter(all));
         std::ranges::for_each(all, add_columns);
         return all;
     }();

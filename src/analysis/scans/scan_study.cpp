@@ -266,11 +266,11 @@ void test_for_first_order(ScanStudy& study, const Sizes& sizes, const Geometry& 
 ScanStudy study_scan(std::span<const ThermalCurves> sizes, const Geometry& geometry) {
     ScanStudy study;
     for (const ThermalCurves& curves : sizes) {
-        study.sizes.push_back(
-            {.curves = &curves,
-             .previous = &curves == sizes.data() ? nullptr : &curves - 1,
-             .heat = find_peak(curves, &Moments::specific_heat, {}, "specific heat"),
-             .heat_peaks = heat_peaks(curves)});
+        SizeStudy& size = study.sizes.emplace_back();
+        size.curves = &curves;
+        size.previous = &curves == sizes.data() ? nullptr : &curves - 1;
+        size.heat = find_peak(curves, &Moments::specific_heat, {}, "specific heat");
+        size.heat_peaks = heat_peaks(curves);
     }
     Sizes all(sizes.size());
     std::ranges::transform(study.sizes, all.begin(), [](SizeStudy& size) { return &size; });
