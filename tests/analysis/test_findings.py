@@ -54,7 +54,7 @@ temperature: {{from: {coldest}, to: {coldest + 0.4}, count: 4}}\nsampling: 2000"
     [scan] = study["transitions"]
     assert (scan["tc"], scan["nu"], scan["flags"]) == ("", "", "lifshitz")
     assert scan["advice"].startswith(words + " the Lifshitz point")
-    assert not any(row["crossing"] for row in study["transitions_by_size"])
+    assert all("lifshitz" in row["flags"] for row in study["transitions_by_size"])
     assert "T_c =" not in study.summary and "z =" not in study.summary
 
 

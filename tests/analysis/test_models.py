@@ -76,22 +76,29 @@ def test_the_worm_finds_the_tc_of_j1_j2(tmp_path):
     assert errors_off(row, "tc", 1.2552) < 3.5 and float(row["tc_err"]) < 0.01
 
 
-@pytest.mark.parametrize("physics, tc, flag, ferromagnetic_times", [
-    ("kappa: 0, field: 0.05", ISING_TC, "no-ferromagnet", None),
-    (f"model: {DIAGONALS}", ISING_TC, "no-ferromagnet", None),
-    (f"model: {ANTIFERROMAGNET}, field: [0, 1]", 2.2, "no-ferromagnet", False),
-    ("model: j1-j2, kappa: 1", 2.08, "no-ferromagnet", False),
-    ("model: bnnni, kappa: 0.35, dimension: 3", 2.8, "lifshitz", None),
+@pytest.mark.parametrize("physics, tc, order", [
+    ("kappa: 0, field: 0.05", ISING_TC, ""),
+    (f"model: {DIAGONALS}", ISING_TC, ""),
+    (f"model: {ANTIFERROMAGNET}, field: [0, 1]", 2.2, "modulated"),
+    ("model: j1-j2, kappa: 1", 2.08, "modulated"),
 ])
-def test_no_tc_comes_from_m_where_no_ferromagnet_sets_in(tmp_path, physics, tc, flag,
-                                                         ferromagnetic_times):
+def test_no_tc_comes_from_m_where_no_ferromagnet_sets_in(tmp_path, physics, tc, order):
     table = analysed(tmp_path, f"{{algorithm: metropolis, {physics}, {around(tc, 0.1)}, L: [6, 8],"
                                "equilibration: 500, sampling: 5000, measure_every: 2}")
-    assert {(row["tc"], row["flags"]) for row in table("transitions")} == {("", flag)}
-    assert {row["crossing"] for row in table("transitions_by_size")} == {""}
+    assert {(row["order"], bool(row["tc"]), row["flags"]) for row in table("transitions")} == {
+        (order, bool(order), "few-sizes" if order else "no-ferromagnet")}
     assert all("off-critical" in row["flags"] for row in table("scaling"))
-    if ferromagnetic_times is not None:
+    if order:
         assert "abs_m" not in {row["observable"] for row in table("tau")}
+    else:
+        assert {row["crossing"] for row in table("transitions_by_size")} == {""}
+
+
+def test_lattices_too_short_for_the_wavelength_give_no_ferromagnetic_tc(tmp_path):
+    table = analysed(tmp_path, "{algorithm: metropolis, model: bnnni, kappa: 0.3, dimension: 3,"
+                               f"{around(3.3, 0.15)}, L: [5, 6], equilibration: 500,"
+                               "sampling: 10000, measure_every: 2}")
+    assert [(row["tc"], row["flags"]) for row in table("transitions")] == [("", "lifshitz")]
 
 
 def test_a_chain_that_never_reverses_in_a_weak_field_has_the_right_m_and_a_flag(tmp_path):

@@ -42,9 +42,10 @@ TEST_CASE("the checksum of samples does not depend on how they arrive") {
 TEST_CASE("a job reads back from its description, and lacks what that does not name") {
     const Job job = {.point = {.kappa = 0.6, .shape = {8, 8}}, .extras = {BondRule::ph, {}, true}};
     Job older = job;
-    older.lacks = {"percolation"};
+    older.lacks = {"percolation", "correlation"};
+    CHECK(fits_format_1(older));
+    CHECK_FALSE(fits_format_1(job));
     for (const Job& stored : {job, older}) {
-        CHECK(fits_format_1(stored));
         Job read = job;
         apply_description(description_of(stored), read);
         CHECK(read == stored);
@@ -60,7 +61,8 @@ TEST_CASE("a model, a field or an open edge needs format 2, and reads back from 
     jobs[1].point.model_name.text = "1";
     jobs[2].point.field = -1e-7;
     jobs[3].point.boundaries.open[1] = true;
-    for (const Job& job : jobs) {
+    for (Job& job : jobs) {
+        job.lacks = {"correlation"};
         CHECK_FALSE(fits_format_1(job));
         Job read = plain;
         apply_description(description_of(job), read);

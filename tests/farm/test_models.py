@@ -82,7 +82,7 @@ def test_the_reader_gives_the_model_as_typed(whole):
     assert (job.field, job.boundaries, job.parameters["field"]) == (-0.25, "po", -0.25)
     assert {one.offsets: one.j for one in job.couplings} == {
         ((1, 0),): 1, ((0, 1),): 0.5, ((2, 0),): -0.3, ((1, -1),): -0.15, ((0, 2),): 0.125}
-    assert job.columns == ("sum_2", "sum_3", "sum_4", "order_amplitude")
+    assert job.columns[:4] == ("sum_2", "sum_3", "sum_4", "order_amplitude")
 
 
 @pytest.mark.parametrize("released", [False, True], ids=["format 2", "format 1"])
@@ -149,8 +149,13 @@ def test_a_name_stands_for_one_model_and_a_model_has_one_name(tmp_path):
 
 
 def test_a_format_1_archive_becomes_format_2_only_for_a_job_that_needs_it(whole, tmp_path):
-    typed = model("annni", ([0, 1], 1), ([-2, 0], "-kappa"), ([1, 0], 1))
-    archive = finished_archive(tmp_path / "scan.yaml", model=typed, field=0, boundaries="periodic")
+    shutil.copytree(ROOT / "tests" / "archive" / "format1", tmp_path, dirs_exist_ok=True)
+    archive = tmp_path / "archive.h5"
+    typed = ("{name: annni, couplings: [{offset: [0, 1], J: 1}, {offset: [-2, 0], J: -kappa},"
+             "{offset: [1, 0], J: 1}]}")
+    source = tmp_path / "finished.yaml"
+    source.write_text(f"{source.read_text()}model: {typed}\nfield: 0\nseed: [1, 2]\n")
+    annni("run", source, "--archive", archive)
     assert version(archive) == 1
     before = results(archive)
     with open_archive(archive, "r+") as file:
@@ -158,7 +163,7 @@ def test_a_format_1_archive_becomes_format_2_only_for_a_job_that_needs_it(whole,
     annni("merge", archive, whole, "--out", tmp_path / "all.h5")
     assert results(tmp_path / "all.h5") == before | results(whole)
 
-    run(write_input(tmp_path / "scan.yaml", model=["annni", "bnnni"]), ranks=2)
+    run(write_input(tmp_path / "archive.yaml", model=["annni", "bnnni"]), ranks=2)
     assert version(archive) == 2 and before.items() < results(archive).items()
     with open_archive(archive) as file:
         assert list(file["columns-2"]) == [1.5]

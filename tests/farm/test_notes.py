@@ -104,7 +104,7 @@ def test_notes_of_one_name_are_merged_if_equal_and_numbered_if_not(tmp_path):
             archive.attrs["differs"], archive["fits/differs"] = str(value), [value]
     annni("merge", one, other, one, "--out", tmp_path / "merged.h5")
     with open_archive(tmp_path / "merged.h5") as archive:
-        assert dict(archive.attrs) == {"format": b"annni archive", "format_version": 1,
+        assert dict(archive.attrs) == {"format": b"annni archive", "format_version": 2,
                                        "same": "text", "differs": "1", "differs-2": "2"}
         assert {name: list(fit) for name, fit in archive["fits"].items()} == {
             "same": [1, 2], "differs": [1], "differs-2": [2]}

@@ -1,23 +1,15 @@
-#include <complex>
 #include <numbers>
 
 #include "annni/model/couplings.hpp"
 #include "annni/model/walls.hpp"
-#include "annni/model/waves.hpp"
 #include "catch.hpp"
 #include "model/generate.hpp"
+#include "model/models.hpp"
 
 using namespace annni;
+using namespace annni::testing;
 
 namespace {
-
-Hamiltonian named(std::string_view name, double kappa, int dimension = 2, double field = 0) {
-    return hamiltonian_of(named_model(name, dimension), kappa, field);
-}
-
-Hamiltonian square_antiferromagnet(double field) {
-    return hamiltonian_of({{{1, 0, 0}, -1}, {{0, 1, 0}, -1}}, 0, field);
-}
 
 double best_energy(const Hamiltonian& hamiltonian, Shape shape) {
     return energy(hamiltonian, measure(hamiltonian, best_pattern(hamiltonian, shape))) /
@@ -124,41 +116,4 @@ TEST_CASE("walls cost what the couplings across them say") {
     // They are stiff well below T_c, which is 1.2552 here, and free at it.
     CHECK(wall_weight(named("j1-j2", 0.3), 0.4, {32, 32}).most < 1e-5);
     CHECK(wall_weight(named("j1-j2", 0.3), 1.2552, {32, 32}).most == 1);
-}
-
-TEST_CASE("the likely waves hold the order of each phase, on small and large lattices") {
-    for (const Shape shape : {Shape{12, 12}, Shape{204, 132}}) {
-        for (const Hamiltonian& hamiltonian :
-             {named("j1-j2", 0.3), named("j1-j2", 1), square_antiferromagnet(1)}) {
-            WaveMeter meter(likely_waves(hamiltonian, shape), shape);
-            CHECK(meter.largest_amplitude(best_pattern(hamiltonian, shape)) ==
-                  Approx(shape.sites()));
-        }
-    }
-    // J(k) of BNNNI peaks at cos k = 1/(4κ) along both axes.
-    const int n = static_cast<int>(std::lround(std::acos(1 / 2.4) / (2 * std::numbers::pi) * 500));
-    CHECK(likely_waves(named("bnnni", 0.6), {500, 500})[0] ==
-          WaveGroup{{n, n, 0}, {n, 500 - n, 0}});
-}
-
-TEST_CASE("the amplitude of a wave agrees with a sum over sites") {
-    std::mt19937_64 random(3);
-    for (int trial = 0; trial < 30; ++trial) {
-        const Shape shape = plain::random_shape(random);
-        const Spins spins = plain::random_bits(shape, 0.6, random);
-        const auto below = [&](int side) { return static_cast<int>(random() % side); };
-        const Wave wave = {below(shape.lx), below(shape.ly), below(shape.lz)};
-        std::complex<double> sum;
-        for (int site = 0; site < shape.sites(); ++site) {
-            const int row = site / shape.lx;
-            const int z = row / shape.ly;
-            const double turns = 1.0 * wave[0] * (site % shape.lx) / shape.lx +
-                                 1.0 * wave[1] * (row % shape.ly) / shape.ly +
-                                 1.0 * wave[2] * z / shape.lz;
-            sum += 1.0 * plain::spin_reader(spins)(site) *
-                   std::polar(1.0, 2 * std::numbers::pi * turns);
-        }
-        REQUIRE(WaveMeter({{wave}}, shape).largest_amplitude(spins) ==
-                Approx(std::abs(sum)).margin(1e-6));
-    }
 }

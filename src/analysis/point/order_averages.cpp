@@ -133,8 +133,7 @@ std::array<Estimate, 3> detuning_of(Wave wave, const WaveSums& sums, WaveSource 
     return detuning;
 }
 
-/// The share of ⟨M²⟩ that is fluctuation, and not induced by the field. It is known far better
-/// than the probes' ratio only on a small lattice, so it keeps its error.
+/// The share of ⟨M²⟩ that is fluctuation, and not induced by the field.
 Estimate fluctuating_share(const PointSamples& samples, int blocks) {
     Blocks sums(blocks, 3);
     samples.visit_blocks(blocks, [&](int block, auto job, auto begin, auto end) {
@@ -163,8 +162,9 @@ std::array<Estimate, 3> lengths_around(Wave wave, const WaveSums& sums, const Po
     const std::array sides = {point.shape.lx, point.shape.ly, point.shape.lz};
     std::array<Estimate, 3> lengths;
     for (int axis = 0; axis < point.shape.dimension(); ++axis) {
-        const Estimate ratio = sums.of(wave, [=](const Replicas& replicas) {
-            return jackknife(on_each(replicas, [=](auto sum) { return peak_ratio(sum, axis); }));
+        const Estimate ratio = sums.of(wave, [&](const Replicas& replicas) {
+            return jackknife(
+                on_each(replicas, [&](auto sum) { return peak_ratio(sum, point, wave, axis); }));
         });
         lengths[axis] =
             length_from({share.value * ratio.value,
@@ -195,6 +195,14 @@ void report_waves(const WaveSums& sums, GroupOf group_of, const PointRecord& rec
 }
 
 }  // namespace
+
+double peak_ratio(std::span<const double> powers, const Point& point, Wave wave, int axis) {
+    Wave step{};
+    step[axis] = 1;
+    return point.field != 0 && wave == step
+               ? unknown
+               : powers[WavePowers::peak] / powers[WavePowers::beside + axis];
+}
 
 double correlation_length(double ratio, int side) {
     return std::sqrt(ratio - 1) / (2 * std::sin(std::numbers::pi / side));

@@ -27,10 +27,9 @@ struct WavePowers {
     static constexpr int sums = 4;
 };
 
-/// S(k)/S(k ± δ) along an axis, from sums of WavePowers.
-inline double peak_ratio(std::span<const double> powers, int axis) {
-    return powers[WavePowers::peak] / powers[WavePowers::beside + axis];
-}
+/// S(k)/S(k ± δ) along an axis, from the sums of a wave's WavePowers. It is unknown next to k = 0
+/// in a field, since the magnetisation that the field induces is no fluctuation.
+double peak_ratio(std::span<const double> powers, const Point& point, Wave wave, int axis);
 
 /// The second-moment correlation length, from that ratio.
 double correlation_length(double ratio, int side);

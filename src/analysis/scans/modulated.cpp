@@ -158,7 +158,8 @@ double detuning_shift(const ThermalCurves& curves, Wave wave, double temperature
 
 Estimate lock_in_temperature(const ThermalCurves& curves) {
     // Below this, a change of the strongest wave is only the drift of a paramagnet's broad peak.
-    constexpr double least_order = 0.4;
+    // A paramagnet has an order of a few times 1/√N.
+    const double least_order = std::max(0.4, 6 / std::sqrt(curves.shape().sites()));
     const std::optional<Wave> locked = curves.points.front()->order.wave;
     const auto after = std::ranges::find_if(
         curves.points, [&](const PointRecord* run) { return run->order.wave != locked; });

@@ -227,7 +227,9 @@ NoisyCurve Segment::length_over_size(Wave wave) const {
             double sum = source_ == WaveSource::probes ? 0 : unknown;
             for (int axis = 0; axis < shape.dimension(); ++axis) {
                 if (periodic == 0 || !lattice().boundaries.open[axis]) {
-                    sum += correlation_length(peak_ratio(powers, axis), sides[axis]) / sides[axis];
+                    sum +=
+                        correlation_length(peak_ratio(powers, lattice(), wave, axis), sides[axis]) /
+                        sides[axis];
                 }
             }
             return sum / (periodic > 0 ? periodic : shape.dimension());
@@ -255,7 +257,8 @@ Row Segment::averages(double temperature) const {
         const std::array sides = {shape.lx, shape.ly, shape.lz};
         for (int axis = 0; axis < shape.dimension(); ++axis) {
             averages.xi[axis] = correlation_length(
-                on_each(powers, [=](auto sum) { return peak_ratio(sum, axis); }), sides[axis]);
+                on_each(powers, [&](auto sum) { return peak_ratio(sum, lattice(), *wave, axis); }),
+                sides[axis]);
         }
     }
     return Row(moments.averages(sums_at(temperature, Magnitude::abs_m)).row(), averages.row(shape));
