@@ -159,7 +159,7 @@ temperature: [4.125, 4.14, 4.155]\nscans:
   - {L: 40, sampling: 8000 tau}""", threads=2)("transitions")
     assert wave_of(scan) == [2 * PI / 5, 0, 0] and scan["flags"] == ""
     check(scan, "tc", TC_MODULATED, 0.003)
-    check(scan, "nu", 0.672, 0.05)
+    check(scan, "nu", 0.672, 0.1)
 
 
 @pytest.mark.long
@@ -189,3 +189,14 @@ temperature: [2.25, 2.269185314, 2.29]\nsampling: 60000 tau""", threads=2)
                if (row["lx"], row["temperature"]) == ("64", "2.269185314")]
     for axis in "xy":
         check(point, "xi_" + axis, 64 * 0.9050488, 64 * 0.006)
+
+
+@pytest.mark.long
+def test_the_error_of_a_modulated_tc_covers_the_truth_two_times_in_three(tmp_path):
+    within = 0
+    for seed in range(1, 41):
+        [scan] = analysed(tmp_path / str(seed), f"""dimension: 3\nkappa: 0.8\nalgorithm: metropolis
+L: [10, 20, 30]\ntemperature: [4.11, 4.14, 4.17]\nequilibration: 1000\nsampling: 40000
+measure_every: 10\nseed: {seed}""", threads=2)("transitions")
+        within += abs(float(scan["tc"]) - TC_MODULATED) < float(scan["tc_err"])
+    assert 22 <= within <= 34

@@ -64,19 +64,42 @@ std::optional<CommonValueFit> fit_common_value(SizeCurves curves, double tc,
     return std::nullopt;
 }
 
-/// The fit that is reported, and another reasonable one.
+/// Where the sizes' curves meet at infinite size.
 struct Location {
     /// The sizes that remain.
     SizeCurves curves;
-    CommonValueFit best;
-    CommonValueFit other;
-    /// At the smallest of them.
+    Estimate tc;
+    Estimate value;
+    /// On each replica: T_c, and what another reasonable fit gives.
+    std::vector<double> best_tc;
+    std::vector<double> other_tc;
+    CurveFit fit;
+    /// At the smallest size.
     Estimate correction;
     bool shows_correction = false;
-
-    Estimate tc() const { return allowing_for(jackknife(best.tc), jackknife(other.tc)); }
-    Estimate value() const { return allowing_for(best.value(), other.value()); }
 };
+
+/// The mean and the spread of a mixture that has this share of the second estimate.
+Estimate mixture(Estimate first, Estimate second, double share) {
+    const double apart = second.value - first.value;
+    return {first.value + share * apart,
+            std::sqrt(std::lerp(first.error * first.error, second.error * second.error, share) +
+                      share * (1 - share) * apart * apart)};
+}
+
+/// A correction that the data do not show may still be there, but fitting it adds noise. So the
+/// fits without and with it are averaged by their likelihoods (Jay and Neil, Phys. Rev. D 103,
+/// 114502). The further parameter has no penalty, since the correction is never exactly 0.
+void average_fits(Location& location, const CommonValueFit& plain,
+                  const CommonValueFit& corrected) {
+    const double gain = std::max(0.0, plain.fit.chi2 - corrected.fit.chi2);
+    const double share = 1 / (1 + std::exp(-gain / 2));
+    location.tc = mixture(jackknife(plain.tc), jackknife(corrected.tc), share);
+    location.value = mixture(plain.value(), corrected.value(), share);
+    std::ranges::transform(plain.tc, corrected.tc, location.best_tc.begin(),
+                           [=](double one, double other) { return std::lerp(one, other, share); });
+    location.other_tc = corrected.tc;
+}
 
 std::optional<Location> locate(SizeCurves curves, double omega, double crossing) {
     const auto plain = fit_common_value(curves, crossing, std::nullopt);
@@ -87,10 +110,9 @@ std::optional<Location> locate(SizeCurves curves, double omega, double crossing)
                   : Estimate{};
     const bool shows_correction =
         corrected && (!plain || !plain->fit.acceptable() || correction.exceeds(significant_errors));
-    // Three sizes only just determine the correction. Unless they demand it, it would mainly add
-    // noise, and what it could hide goes into the errors instead.
-    const bool needs_correction = shows_correction || (corrected && curves.size() > min_sizes);
-    const std::optional<CommonValueFit>& best = needs_correction ? corrected : plain;
+    // With three sizes, only the plain fit has a χ² to test.
+    const bool tests_correction = shows_correction || (corrected && curves.size() > min_sizes);
+    const std::optional<CommonValueFit>& best = tests_correction ? corrected : plain;
     const bool starts_too_small = shows_correction && std::abs(correction.value) > small_correction;
     if ((!best || !best->fit.acceptable() || starts_too_small) && curves.size() > min_sizes) {
         return locate(curves.subspan(1), omega, crossing);
@@ -98,12 +120,20 @@ std::optional<Location> locate(SizeCurves curves, double omega, double crossing)
     if (!best || !jackknife(best->tc).known()) {
         return std::nullopt;
     }
-    // ω holds for large sizes only. Where the correction is large, so is the doubt about its form.
-    const CommonValueFit other =
-        needs_correction
-            ? fit_common_value(curves, crossing, omega / 2).value_or(plain.value_or(*best))
-            : corrected.value_or(*best);
-    return Location{curves, *best, other, correction, shows_correction};
+    Location location{curves,   jackknife(best->tc), best->value(), best->tc,
+                      best->tc, best->fit,           correction,    shows_correction};
+    if (shows_correction) {
+        // ω holds for large sizes only. Where the correction is large, so is the doubt about its
+        // form.
+        const CommonValueFit other =
+            fit_common_value(curves, crossing, omega / 2).value_or(plain.value_or(*best));
+        location.tc = allowing_for(location.tc, jackknife(other.tc));
+        location.value = allowing_for(location.value, other.value());
+        location.other_tc = other.tc;
+    } else if (plain && corrected) {
+        average_fits(location, *plain, *corrected);
+    }
+    return location;
 }
 
 struct ExponentFit {
@@ -144,16 +174,16 @@ Estimate exponent_of_large_sizes(SizeCurves curves, std::span<const double> tc) 
 
 /// If the cumulants show a correction to scaling, every other quantity shares it.
 Estimate critical_exponent(SizeCurves curves, const Location& location, double omega) {
-    const auto [plain, acceptable] = fit_exponent(curves, location.best.tc);
+    const auto [plain, acceptable] = fit_exponent(curves, location.best_tc);
     if (!acceptable && curves.size() > min_sizes) {
         return critical_exponent(curves.subspan(1), location, omega);
     }
-    const Estimate large = exponent_of_large_sizes(curves, location.best.tc);
+    const Estimate large = exponent_of_large_sizes(curves, location.best_tc);
     const Estimate corrected = location.shows_correction
-                                   ? fit_exponent(curves, location.best.tc, omega).exponent
+                                   ? fit_exponent(curves, location.best_tc, omega).exponent
                                    : Estimate{};
     const double shift_with_tc =
-        fit_exponent(curves, location.other.tc).exponent.value - plain.value;
+        fit_exponent(curves, location.other_tc).exponent.value - plain.value;
     return {large.value, std::hypot(std::max(large.error, allowing_for(plain, corrected).error),
                                     std::isfinite(shift_with_tc) ? shift_with_tc : 0)};
 }
@@ -212,10 +242,10 @@ Transition fit_transition(std::span<const ThermalCurves* const> sizes, const Geo
         return {.flags = Flag::not_bracketed};
     }
     const SizeCurves used = location->curves;
-    const CurveFit& fit = location->best.fit;
+    const CurveFit& fit = location->fit;
     Transition transition{
-        .tc = location->tc(),
-        .binder = location->value(),
+        .tc = location->tc,
+        .binder = location->value,
         .range = {used.front().size, used.back().size, fit.chi2, fit.degrees_of_freedom}};
     add_exponents(transition, *location, onset);
 
@@ -224,8 +254,8 @@ Transition fit_transition(std::span<const ThermalCurves* const> sizes, const Geo
             nearest_wave(onset.wave, onset.shape, one.segment->lattice().shape));
     });
     if (const std::optional<Location> check = locate(lengths, onset.omega, crossing)) {
-        transition.tc_from_xi = check->tc();
-        transition.xi_over_size = check->value();
+        transition.tc_from_xi = check->tc;
+        transition.xi_over_size = check->value;
     }
 
     Flags& flags = transition.flags;
