@@ -61,8 +61,8 @@ Row parameter_fields(const Point& point) {
 }
 
 void Output::say(std::string_view text, Flags flags) {
-    lines.push_back(fmt::format("{}: {}{}", subject, text,
-                                flags ? fmt::format("  [{}]", to_string(flags)) : ""));
+    const std::string names = flags ? fmt::format("  [{}]", to_string(flags)) : "";
+    lines.push_back({fmt::format("{}: {}{}", subject, text, names), flags});
 }
 
 std::string to_string(Flags flags) {

@@ -51,13 +51,18 @@ Row named(const std::string& column, Estimate estimate);
 /// The point's Named field for each parameter that the first release had no column for.
 Row parameter_fields(const Point& point);
 
+/// A line of the printed summary. Its text names the flags.
+struct SummaryLine {
+    std::string text;
+    Flags flags;
+};
+
 /// What one point or one scan has to say.
 struct Output {
     /// Names the point or scan for the user.
     std::string subject;
     std::vector<std::pair<std::string_view, Row>> rows;
-    /// Lines of the printed summary.
-    std::vector<std::string> lines;
+    std::vector<SummaryLine> lines;
 
     template <class... Values>
     void add(std::string_view table, const Values&... values) {

@@ -19,7 +19,6 @@ namespace {
 
 /// Bounds the rows that wait to be written.
 constexpr std::size_t tasks_per_batch = 256;
-constexpr std::size_t lines_per_heading = 40;
 
 /// What annni-report needs besides the tables: each update's colour and marker, and the fields that
 /// stand for each added parameter's default, which its labels leave out.
@@ -87,7 +86,6 @@ void TableFolder::write(const Output& output) {
         file.write(row.text(*file.table));
         ++file.rows;
         if (row.flags()) {
-            raised_ |= row.flags();
             findings_.flagged.push_back(
                 {file.table->name, file.rows, output.subject, to_string(row.flags())});
         }
@@ -96,7 +94,7 @@ void TableFolder::write(const Output& output) {
 
 void TableFolder::fill(std::string_view heading, std::size_t count,
                        const std::function<Output(std::size_t)>& task) {
-    std::size_t lines = 0;
+    summary_.start_section(heading);
     for (std::size_t first = 0; first < count; first += tasks_per_batch) {
         std::vector<Output> outputs(std::min(tasks_per_batch, count - first));
         // With fewer tasks than threads, the loops inside a task take the threads instead.
@@ -104,20 +102,9 @@ void TableFolder::fill(std::string_view heading, std::size_t count,
                        [&](std::size_t i) { outputs[i] = task(first + i); });
         for (const Output& output : outputs) {
             write(output);
-            for (const std::string& line : output.lines) {
-                if (++lines == 1) {
-                    findings_.summary += fmt::format("{}\n", heading);
-                }
-                if (lines <= lines_per_heading) {
-                    findings_.summary += fmt::format("  {}\n", line);
-                }
-            }
+            summary_.add(output);
         }
     }
-    if (lines > lines_per_heading) {
-        findings_.summary += fmt::format("  and {} more\n", lines - lines_per_heading);
-    }
-    findings_.summary += lines > 0 ? "\n" : "";
 }
 
 Findings TableFolder::finish() {
@@ -128,16 +115,7 @@ Findings TableFolder::finish() {
     for (const auto& [table, file] : files_) {
         std::filesystem::rename(file.temporary, file.path);
     }
-
-    std::string& summary = findings_.summary;
-    summary += raised_ ? fmt::format("Flagged rows: {}\n", findings_.flagged.size())
-                       : "No row is flagged.\n";
-    for (std::size_t i = 0; i < flag_definitions().size(); ++i) {
-        if (raised_ & static_cast<Flag>(i)) {
-            summary += fmt::format("  {}: {}\n", flag_definitions()[i].name,
-                                   flag_definitions()[i].meaning);
-        }
-    }
+    findings_.summary = summary_.text();
     return std::move(findings_);
 }
 

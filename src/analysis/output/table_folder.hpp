@@ -8,6 +8,7 @@
 #include <string>
 
 #include "analysis/output/output.hpp"
+#include "analysis/output/printed_summary.hpp"
 #include "annni/analysis/analyze.hpp"
 
 namespace annni::analysis {
@@ -17,8 +18,8 @@ class TableFolder {
   public:
     explicit TableFolder(const std::filesystem::path& folder);
 
-    /// Runs task(0) … task(count − 1) on all threads, and writes their output in that order. The
-    /// first lines of it go into the summary, under the heading.
+    /// Runs task(0) … task(count − 1) on all threads, and writes their output in that order. Its
+    /// lines go into the summary, under the heading.
     void fill(std::string_view heading, std::size_t count,
               const std::function<Output(std::size_t)>& task);
     Findings finish();
@@ -40,7 +41,7 @@ class TableFolder {
 
     std::map<std::string, File> files_;
     Findings findings_;
-    Flags raised_;
+    PrintedSummary summary_;
 };
 
 }  // namespace annni::analysis
