@@ -1,5 +1,6 @@
 """annni-report, on tables that `annni analyze` wrote."""
 
+import csv
 import math
 import re
 import shutil
@@ -9,8 +10,12 @@ from html.parser import HTMLParser
 import pytest
 from matplotlib.figure import Figure
 
-from annni.report import drawing, dynamics, findings, flags, structure, wording
-from annni.report.tables import METHOD, TableError, Tables, read_table
+from annni.report import command, drawing, dynamics, findings, outline, structure, wording
+from annni.report.plates import Plate
+from annni.report.tables import METHOD, Tables
+from annni.tables import FLAGS
+from browser import faults_of
+from figures import unlabelled_axes
 from programs import BUILD, annni, rows
 
 ONE_POINT = "{algorithm: ssf, kappa: 0.1, temperature: 2, L: 8, sampling: 200, equilibration: 20}"
@@ -28,18 +33,37 @@ scans:
 """
 
 
+STRIPES = """
+model: j1-j2
+algorithm: metropolis
+kappa: 1
+temperature: {from: 2.0, to: 2.2, count: 5}
+L: [8, 12, 16]
+equilibration: 2000
+sampling: 30000
+measure_every: 15
+"""
+
+RELEASED_TABLES = ("observables tau autocorrelation wrapping structure tempering spins scaling "
+                   "scaling_by_size percolation percolation_by_size percolation_collapse "
+                   "transitions transitions_by_size reweighted").split()
+RELEASED_FIGURES = set("tau tau_int tau0 cost autocorrelation percolation binder phase_diagram "
+                       "observables tempering structure spins".split())
+
+
 class Page(HTMLParser):
     def __init__(self, folder):
         super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
+        self.tags, self.links, self.anchors, self.text = set(), [], [], ""
         self.feed((folder / "report.html").read_text())
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
         self.links += [value for name, value in attributes if name in ("src", "href")]
+        self.anchors += [value for name, value in attributes if name == "id"]
 
     def handle_data(self, data):
-        self.text += data + "\n"
+        self.text += data
 
 
 def report(*arguments, status=0):
@@ -48,6 +72,19 @@ def report(*arguments, status=0):
     assert result.returncode == status, result.stderr
     assert status != 0 or result.stderr == ""
     return result
+
+
+def checked_report(folder):
+    """With the first figure of each kind, and a look at the axes of each."""
+    def draw(plate, unchecked=Plate.draw):
+        figure = unchecked(plate)
+        assert unlabelled_axes(figure) == [], plate.name
+        return figure
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Plate, "draw", draw)
+        command.write_report(folder, "report", most_figures=1)
+    return Page(folder)
 
 
 def analysed(text, folder):
@@ -62,6 +99,69 @@ def one_point(tmp_path_factory):
     return analysed(ONE_POINT, tmp_path_factory.mktemp("report"))
 
 
+@pytest.fixture(scope="module")
+def every_kind(tmp_path_factory):
+    return analysed(EVERY_KIND, tmp_path_factory.mktemp("every_kind"))
+
+
+@pytest.fixture(scope="module")
+def stripes(tmp_path_factory):
+    folder = analysed(STRIPES, tmp_path_factory.mktemp("stripes"))
+    checked_report(folder)
+    return folder
+
+
+@pytest.mark.slow
+def test_a_temperature_scan_opens_with_its_transition_and_ends_with_one_figure_of_times(stripes):
+    [found], page = rows(stripes / "transitions.csv"), Page(stripes)
+    result = ", ".join(
+        f"{symbol} = {wording.with_error(float(found[name]), float(found[f'{name}_err']))}"
+        for name, symbol in (("tc", "Tc"), ("nu", "ν"), ("gamma_over_nu", "γ/ν"),
+                             ("beta_over_nu", "β/ν")))
+    opening = page.text[:page.text.index("The crossing")]
+    assert result in opening and "k = (π, 0): stripes" in opening
+    assert [name for name in page.anchors if not name.startswith("flag")] == [
+        "about-transitions", "binder", "collapse", "order", "waves", "specific_heat",
+        "about-observables", "observables", "spins", "about-dynamics", "slowing_down"]
+    # Scripts still find the figures that the page leaves out.
+    for name in ("tau", "tau_int", "cost", "autocorrelation"):
+        assert (stripes / "figures" / f"{name}.pdf").exists() and f"/{name}.pdf" in page.text
+
+
+@pytest.mark.slow
+def test_a_browser_loads_every_picture_and_follows_every_link(stripes, tmp_path):
+    page = (stripes / "report.html").read_text()
+    picture = re.search(r'base64,([^"]+)', page)[1]
+    damaged = {"picture": page.replace(picture, picture[8:]),
+               "cut": page.replace(picture, picture[:len(picture) // 8 * 4]),
+               "anchor": page.replace('id="about-dynamics"', ""),
+               "twice": page.replace('id="order"', 'id="binder"'),
+               "link": page.replace("<nav>", '<nav><a href="absent.html">more</a>')}
+    for name, text in damaged.items():
+        (tmp_path / f"{name}.html").write_text(text)
+    sound, *others = faults_of([stripes / "report.html",
+                                *(tmp_path / f"{name}.html" for name in damaged)], tmp_path)
+    assert sound == []
+    assert others == [["picture 1 does not load"], ["picture 1 does not load"],
+                      ["#about-dynamics leads nowhere"], ["#binder is there twice"],
+                      ["absent.html leaves the page"]]
+
+
+@pytest.mark.slow
+def test_the_tables_of_the_first_release_give_its_figures(every_kind, tmp_path):
+    for name in RELEASED_TABLES:
+        with open(every_kind / f"{name}.csv") as new, open(tmp_path / f"{name}.csv", "w") as old:
+            header, *lines = csv.reader(new)
+            csv.writer(old).writerows(line[:header.index("model")] for line in [header, *lines])
+    chapters = outline.chapters(Tables(tmp_path))
+    plates = [plate for chapter in chapters for plate in chapter.plates(1)]
+    assert RELEASED_FIGURES | {"collapse", "order"} <= {plate.name for plate in plates}
+    for plate in plates:
+        plate.panels[0].draw(Figure().add_subplot())
+    assert chapters[1].answers[0].subject == "κ = −0.1"
+    assert "The order is ferromagnetic" in chapters[1].answers[0].explanation
+
+
 def test_one_point_gives_an_offline_page_in_which_names_stay_text(one_point, tmp_path):
     name = '<b onclick="x">&amp; $\\frac$'
     folder = shutil.copytree(one_point, tmp_path / name)
@@ -72,7 +172,7 @@ def test_one_point_gives_an_offline_page_in_which_names_stay_text(one_point, tmp
     assert name in page.text and "<script>$\\frac$, κ = 0.1, T = 2, 8×8" in page.text
     assert "script" not in page.tags and "onclick=\"" not in (folder / "report.html").read_text()
     assert page.links and all(link.startswith(("data:image/png", "#")) for link in page.links)
-    assert flags.MEANINGS["short"] in page.text
+    assert FLAGS["short"] in page.text
 
 
 def test_a_models_name_stays_text_and_its_field_has_a_figure(tmp_path):
@@ -88,26 +188,26 @@ def test_a_models_name_stays_text_and_its_field_has_a_figure(tmp_path):
     page = Page(folder)
     assert f", {name}, field = 0.5, κ = 0, T = 2" in page.text
     assert "<b>/" not in (folder / "report.html").read_text()
-    assert {path.stem for path in folder.rglob("*.pdf")} == {"autocorrelation", "field", "spins"}
+    assert {path.stem for path in folder.rglob("*.pdf")} == {
+        "autocorrelation", "field", "spins", "waves"}
 
 
 def test_the_six_neighbours_of_a_triangular_site_are_drawn_equally_far(tmp_path):
     (tmp_path / "spins.csv").write_text("kappa,width,height,spins,model\n0,2,2,uddu,triangular\n")
-    structure.draw_spins(axes := Figure().add_subplot(), read_table(tmp_path / "spins.csv")[0])
+    structure.draw_spins(axes := Figure().add_subplot(), Tables(tmp_path)["spins"][0])
     corners = axes.collections[0].get_coordinates()
     for y, x in ((0, 1), (1, 0), (1, 1)):
         assert math.dist(corners[y, x], corners[0, 0]) == pytest.approx(1)
 
 
 @pytest.mark.slow
-def test_every_kind_of_figure_is_drawn_and_the_findings_are_the_tables(one_point, tmp_path):
-    folder = analysed(EVERY_KIND, tmp_path)
-    report(folder)
-    for name in ("tau", "tau_int", "tau0", "cost", "autocorrelation", "percolation", "binder",
-                 "phase_diagram", "observables", "tempering", "structure", "spins"):
+def test_every_kind_of_figure_is_drawn_and_the_findings_are_the_tables(every_kind, one_point,
+                                                                       tmp_path):
+    folder = shutil.copytree(every_kind, tmp_path / "tables")
+    text = checked_report(folder).text
+    for name in RELEASED_FIGURES | {"collapse", "order", "waves", "specific_heat", "slowing_down"}:
         assert (folder / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
         assert (folder / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
-    text = Page(folder).text
     for table, column in (("scaling", "z"), ("percolation", "threshold"), ("transitions", "tc")):
         found = [row for row in rows(folder / f"{table}.csv")
                  if row[column] and "off-critical" not in row["flags"]]
@@ -121,7 +221,7 @@ def test_every_kind_of_figure_is_drawn_and_the_findings_are_the_tables(one_point
     shutil.copytree(one_point, folder, dirs_exist_ok=True)
     report(folder)
     assert sorted(path.stem for path in (folder / "figures").glob("*.png")) == [
-        "autocorrelation", "mine", "spins"]
+        "autocorrelation", "mine", "spins", "waves"]
 
 
 def test_each_choice_of_auto_has_its_own_curve_and_names_no_other(tmp_path):
@@ -148,7 +248,7 @@ def test_a_z_away_from_tc_is_neither_listed_nor_drawn(tmp_path):
         + "".join(f"jcs,,,jcs,0,{temperature},{size},{size},1,2,\n"
                   for temperature, _, _ in scans for size in (8, 16)))
     tables, labels = Tables(tmp_path), []
-    assert [row[1] for listing in findings.scan_listings(tables) for row in listing.rows] == [
+    assert [row[1] for listing in findings.exponents(tables) for row in listing.rows] == [
         "0.250(20)"]
     for panel in dynamics.time_panels(tables, "tau"):
         panel.draw(axes := Figure().add_subplot())
@@ -167,18 +267,17 @@ def test_a_folder_without_tables_is_refused_with_the_remedy(tmp_path):
 ])
 def test_a_table_saved_by_a_spreadsheet_reads_the_same(content, tmp_path):
     (tmp_path / "tau.csv").write_bytes(content)
-    [row] = read_table(tmp_path / "tau.csv")
+    [row] = Tables(tmp_path)["tau"]
     assert row["kappa"] == 0.1 and math.isnan(row["tau"])
 
 
-@pytest.mark.parametrize("content, message", [
-    ("kappa,tau\n0.1,fast\n", 'tau.csv:2: tau is "fast"'), ("kappa,tau\n0.1\n", "tau.csv:2: 1 fie"),
-    ("kappa\n0.1\n", 'no column "tau"'), ("", "not a header"),
-])
-def test_a_damaged_table_is_refused_with_its_place(content, message, tmp_path):
-    (tmp_path / "tau.csv").write_text(content)
-    with pytest.raises(TableError, match=message):
-        read_table(tmp_path / "tau.csv")[0]["tau"]
+def test_a_damaged_table_is_refused_with_its_place(one_point, tmp_path):
+    folder = shutil.copytree(one_point, tmp_path / "tables")
+    table = folder / "tau.csv"
+    table.write_text(table.read_text().replace("ssf,0.1,", "ssf,fast,"))
+    assert 'tau.csv:2: kappa is "fast"' in report(folder, status=2).stderr
+    table.write_text("kappa\n0.1\n")
+    assert "tau.csv: there is no column" in report(folder, status=2).stderr
 
 
 @pytest.mark.parametrize("value, error, text", [
@@ -192,8 +291,8 @@ def test_an_error_is_given_in_units_of_the_last_digit(value, error, text):
 
 def test_the_summary_and_the_page_explain_a_flag_in_the_same_words(one_point, tmp_path):
     summary = annni("analyze", one_point.parent / "campaign.h5", "--out", tmp_path).stdout
-    assert "Raise sampling." in flags.MEANINGS["short"]
-    assert f"  short: {flags.MEANINGS['short']}\n" in summary
+    assert "Raise sampling." in FLAGS["short"]
+    assert f"  short: {FLAGS['short']}\n" in summary
 
 
 def test_every_algorithm_has_a_colour_of_its_own_also_in_tables_without_pens(one_point, tmp_path):

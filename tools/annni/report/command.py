@@ -2,14 +2,14 @@
 
 import argparse
 import os
-import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from annni.report import dynamics, percolation, phase_diagram, structure, thermal
-from annni.report.page import page
-from annni.report.tables import TableError, Tables
+from annni.cells import TableError
+from annni.report import outline
+from annni.report.page import FIGURE_NAME, page
+from annni.report.tables import Tables
 
 # Of each kind, unless --all is given. A figure takes about a second to draw.
 MOST_FIGURES = 3
@@ -20,13 +20,12 @@ def write_report(folder: Path, title: str, most_figures: int | None) -> Path:
         raise TableError(f"there is no observables.csv in {folder}; give the folder that "
                          "`annni analyze ARCHIVE --out DIR` wrote")
     tables = Tables(folder)
-    sections = [section for topic in (phase_diagram, percolation, thermal, dynamics, structure)
-                for section in topic.sections(tables) if section.plates]
+    chapters = outline.chapters(tables, everything=most_figures is None)
     figures = folder / "figures"
     figures.mkdir(exist_ok=True)
     images = {plate.name: plate.save(figures)
-              for section in sections for plate in section.plates[:most_figures]}
-    text = page(title, tables, sections, images)
+              for chapter in chapters for plate in chapter.plates(most_figures)}
+    text = page(title, tables, chapters, images)
 
     report = folder / "report.html"
     remove_stale_figures(report, set(images))
@@ -38,7 +37,7 @@ def write_report(folder: Path, title: str, most_figures: int | None) -> Path:
 def remove_stale_figures(report: Path, current: set[str]) -> None:
     """Those of the previous report that these tables no longer give. Other files stay."""
     previous = report.read_text(encoding="utf-8", errors="replace") if report.exists() else ""
-    for name in set(re.findall(r"<figcaption>figures/([\w-]+)\.pdf<", previous)) - current:
+    for name in set(FIGURE_NAME.findall(previous)) - current:
         for suffix in (".pdf", ".png"):
             (report.parent / "figures" / (name + suffix)).unlink(missing_ok=True)
 

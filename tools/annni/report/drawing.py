@@ -7,16 +7,36 @@ import matplotlib
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from annni.report.tables import Legend, Row, values
 
 LEGEND_ENTRIES = 10
+PARAMETER_LABELS = {"temperature": "$T$", "kappa": r"$\kappa$", "field": "$h$"}
+# For what the analysis found, on top of the data.
+MARK_COLOUR = "#D55E00"
 
 
 @dataclass(frozen=True)
 class Pen:
     colour: object
     marker: str = "o"
+
+
+@dataclass(frozen=True)
+class Rescaling:
+    """Draws (x, y) at ((x − origin) x_factor, y y_factor)."""
+
+    origin: float = 0
+    x_factor: float = 1
+    y_factor: float = 1
+
+    def x(self, rows: Sequence[Row], column: str) -> NDArray[np.float64]:
+        return (np.array(values(rows, column), float) - self.origin) * self.x_factor
+
+    def y(self, rows: Sequence[Row], column: str) -> NDArray[np.float64]:
+        """An empty field, such as a missing error, counts as 0."""
+        return self.y_factor * np.array([row[column] if row.has(column) else 0 for row in rows])
 
 
 # An update's pen comes with the tables, and a rule of bonds shares that of the update of its name.
@@ -41,10 +61,10 @@ def pen_of(row: Row, column: str) -> Pen:
     return pen_for(row.text(column), row.source.legend)
 
 
-def graded_pens(count: int) -> list[Pen]:
+def graded_pens(count: int, colours: str = "viridis") -> list[Pen]:
     """For curves in an order, such as sizes: from light to dark."""
     shades = np.linspace(0.85 if count > 1 else 0.25, 0, count)
-    return [Pen(matplotlib.colormaps["viridis"](shade), "osD^v"[index % 5])
+    return [Pen(matplotlib.colormaps[colours](shade), "osD^v"[index % 5])
             for index, shade in enumerate(shades)]
 
 
@@ -55,32 +75,51 @@ def literal(text: str) -> str:
 
 def draw_points(axes: Axes, rows: Sequence[Row], x: str, y: str, pen: Pen, label: str = "",
                 joined: bool = False, error: str = "",
-                doubtful: Callable[[Row], object] = lambda row: row.flags) -> None:
+                doubtful: Callable[[Row], object] = lambda row: row.flags,
+                scale: Rescaling = Rescaling()) -> None:
     """Column y with its error against column x. Doubtful rows get open symbols."""
     rows = sorted((row for row in rows if row.has(x) and row.has(y)), key=lambda row: row[x])
     if not rows:
         return
     error = error or f"{y}_err"
     if joined:
-        axes.plot(values(rows, x), values(rows, y), color=pen.colour, linewidth=0.5)
+        axes.plot(scale.x(rows, x), scale.y(rows, y), color=pen.colour, linewidth=0.5)
     for is_open in (False, True):
         if part := [row for row in rows if bool(doubtful(row)) == is_open]:
-            errors = [row[error] if row.has(error) else 0 for row in part]
-            axes.errorbar(values(part, x), values(part, y), errors, fmt=pen.marker,
+            axes.errorbar(scale.x(part, x), scale.y(part, y), scale.y(part, error), fmt=pen.marker,
                           color=pen.colour, markerfacecolor="white" if is_open else pen.colour,
                           elinewidth=0.7)
     if label:
         axes.plot([], [], pen.marker, color=pen.colour, label=label)
 
 
-def mark_estimate(axes: Axes, row: Row, column: str, label: str) -> None:
+def mark_estimate(axes: Axes, row: Row, column: str, label: str, line: str = "--") -> None:
     """A vertical line, in a band as wide as its error."""
     if row.has(column):
-        axes.axvline(row[column], color="black", linestyle="--", linewidth=0.7, label=label)
+        axes.axvline(row[column], color="black", linestyle=line, linewidth=0.7, label=label)
         if row.has(f"{column}_err"):
             error = row[f"{column}_err"]
             axes.axvspan(row[column] - error, row[column] + error, color="0.85", linewidth=0,
                          zorder=0)
+
+
+def close_up(axes: Axes, low: float, high: float) -> None:
+    """Shows this range of x, and the range of y that the curves drawn so far take in it."""
+    seen: list[float] = []
+    for line in axes.lines:
+        x, y = np.asarray(line.get_xydata()).T
+        seen += list(y[(low <= x) & (x <= high)])
+        if line.get_linestyle() != "None" and len(x) > 1:
+            seen += [float(np.interp(end, x, y)) for end in (low, high) if x[0] < end < x[-1]]
+    if seen and max(seen) > min(seen):
+        margin = 0.06 * (max(seen) - min(seen))
+        axes.set(xlim=(low, high), ylim=(min(seen) - margin, max(seen) + margin))
+
+
+def draw_note(axes: Axes, text: str) -> None:
+    """In place of a panel that has nothing to show."""
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
 
 
 def draw_legend(axes: Axes, **placing: object) -> None:

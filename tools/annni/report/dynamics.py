@@ -9,8 +9,9 @@ from annni.report import wording
 from annni.report.drawing import (Pen, draw_legend, draw_points, graded_pens, literal, pen_of,
                                   use_size_axis)
 from annni.report.plates import Panel, Section, paginate
-from annni.report.tables import (ADDED_PHYSICS, GEOMETRY, MODEL, SHAPE, SIZE_SCAN, UPDATE, Key, Row,
-                                 Tables, group, values, varies)
+from annni.report.tables import (ADDED_PHYSICS, GEOMETRY, HAMILTONIAN, METHOD, MODEL, SHAPE,
+                                 SIZE_SCAN, TEMPERATURE_SCAN, UPDATE, Key, Row, Tables, group,
+                                 values, varies)
 
 TIME_LABELS = {"tau": r"$\tau$ (sweeps)", "tau_int": r"$\tau_\mathrm{int}$ (sweeps)",
                "seconds_per_sample": "seconds per independent sample"}
@@ -99,6 +100,50 @@ def draw_autocorrelation(axes: Axes, lags: Sequence[Row]) -> None:
     axes.axhline(0, color="0.6", linewidth=0.5, zorder=0)
     axes.set(xscale="log", xlabel="$t$ (sweeps)", ylabel="$C(t)$")
     draw_legend(axes, loc="upper right")
+
+
+def draw_slowing_down(axes: Axes, points: Sequence[Row]) -> None:
+    by_size = group(points, SHAPE).values()
+    for rows, pen in zip(by_size, graded_pens(len(by_size))):
+        draw_points(axes, rows, "temperature", "tau_int", pen, wording.shape(rows[0]), joined=True,
+                    doubtful=partial(doubtful_time, column="tau_int"))
+    axes.set(xlabel="$T$", ylabel=TIME_LABELS["tau_int"], yscale="log")
+    axes.locator_params(axis="x", nbins=5)
+    widen_range(axes, len(by_size))
+    draw_legend(axes, loc="upper left")
+
+
+def draw_swaps(axes: Axes, rungs: Sequence[Row]) -> None:
+    ladders = group(rungs, SHAPE).values()
+    for rows, pen in zip(ladders, graded_pens(len(ladders))):
+        draw_points(axes, rows, "temperature", "swap_rate", pen, wording.shape(rows[0]),
+                    joined=True)
+    axes.set(xlabel="$T$", ylabel="swap rate", ylim=(0, 1))
+    draw_legend(axes)
+
+
+def is_asked_for(tables: Tables) -> bool:
+    """Whether some z is more than a by-product of one algorithm's temperature scan."""
+    points = group(tables["tau"], TEMPERATURE_SCAN)
+    fits = group(filter(is_critical_exponent, tables["scaling"]), TEMPERATURE_SCAN)
+    return any(varies(rows, "algorithm") or len(group(points.get(key, []), ["temperature"])) < 3
+               for key, rows in fits.items())
+
+
+def scan_sections(tables: Tables) -> list[Section]:
+    """How well the temperature scans were sampled."""
+    scan, ladder = METHOD + TEMPERATURE_SCAN, HAMILTONIAN + METHOD
+    times = [Panel(wording.describe(rows[0], scan), partial(draw_slowing_down, points=rows))
+             for rows in group((row for row in tables["tau"] if row["tau_int"] > 0), scan).values()
+             if varies(rows, "temperature")]
+    swaps = [Panel(wording.describe(rows[0], ladder), partial(draw_swaps, rungs=rows))
+             for rows in group(tables["tempering"], ladder).values()]
+    return [
+        Section("Autocorrelation time against temperature",
+                "Independent samples lie twice this far apart.", paginate("slowing_down", times)),
+        Section("Tempering", "The share of swaps with the next hotter rung that were accepted.",
+                paginate("tempering", swaps)),
+    ]
 
 
 def sections(tables: Tables) -> list[Section]:

@@ -1,9 +1,9 @@
 """What the tables say, as small tables of text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from annni.report import wording
+from annni.report import answers, wave_vectors, wording
 from annni.report.dynamics import doubtful_time, is_critical_exponent
 from annni.report.tables import (MODEL, PERCOLATION_SCAN, POINT, SHAPE, SIZE_SCAN, TEMPERATURE_SCAN,
                                  Row, Tables, group, in_field)
@@ -16,10 +16,11 @@ class Listing:
     rows: Sequence[Sequence[str]]
 
 
-def listing(heading: str, rows: Iterable[Row], key: Sequence[str],
-            estimates: dict[str, str]) -> Listing:
-    """A table's rows: what each is, its estimates under their titles, and its flags."""
+def listing(heading: str, rows: Iterable[Row], key: Sequence[str], estimates: dict[str, str],
+            order: Callable[[Row], str] = lambda row: "") -> Listing:
+    """A table's rows: what each is, its estimates under their titles, its order, and its flags."""
     rows = list(rows)
+    ordered = any(map(order, rows))
     shown = {column: title for column, title in estimates.items()
              if any(row.has(column) for row in rows)}
     fitted = any(row.has("l_min") for row in rows)
@@ -28,10 +29,10 @@ def listing(heading: str, rows: Iterable[Row], key: Sequence[str],
         sizes = "–".join(wording.number(row[end]) for end in ("l_min", "l_max") if row.has(end))
         remarks = [", ".join(row.flags), row.text("advice") if row.has("advice") else ""]
         return [wording.describe(row, key), *(wording.estimate(row, column) for column in shown),
-                *([sizes] if fitted else []), ": ".join(filter(None, remarks))]
+                *[order(row)] * ordered, *[sizes] * fitted, ": ".join(filter(None, remarks))]
 
-    return Listing(heading, ["", *shown.values(), *(["sizes"] if fitted else []), "flags"],
-                   [cells(row) for row in rows])
+    return Listing(heading, ["", *shown.values(), *["order"] * ordered, *["sizes"] * fitted,
+                             "flags"], [cells(row) for row in rows])
 
 
 def fastest(tables: Tables) -> Listing:
@@ -52,36 +53,56 @@ def fastest(tables: Tables) -> Listing:
                    ["", "fastest", "seconds per sample", "next", "times slower"], lines)
 
 
-def point_listings(tables: Tables) -> list[Listing]:
-    return [
-        listing("Observables", tables["observables"], POINT, {
-            "energy": "energy", "specific_heat": "specific heat", "abs_m": "⟨|m|⟩",
-            "susceptibility": "susceptibility", "binder": "Binder", "wavevector": "wave vector",
-            "antiphase": "antiphase", **({"m": "⟨m⟩"} if in_field(tables["observables"]) else {})}),
-        listing("Times, in sweeps", tables["tau"], POINT, {
-            "tau": "τ", "stretch": "γ", "tau_int": "integrated τ", "cluster_size": "cluster size",
-            "acceptance": "acceptance", "seconds_per_sample": "seconds per sample"}),
-    ]
+def wave_vector(row: Row) -> str:
+    return wave_vectors.symbols(row) if row.has("kx") else ""
 
 
-def scan_listings(tables: Tables) -> list[Listing]:
+def observables(tables: Tables) -> Listing:
+    points = tables["observables"]
+    has_order = any(row.has("order") and row["order"] != row["abs_m"] for row in points)
+    return listing("Observables", points, POINT, {
+        "energy": "energy", "specific_heat": "specific heat", "abs_m": "⟨|m|⟩",
+        "susceptibility": "susceptibility", "binder": "Binder", "wavevector": "wave vector",
+        "antiphase": "antiphase", **({"m": "⟨m⟩"} if in_field(points) else {}),
+        **({"order": "order parameter"} if has_order else {})}, wave_vector)
+
+
+def times(tables: Tables) -> Listing:
+    return listing("Times, in sweeps", tables["tau"], POINT, {
+        "tau": "τ", "stretch": "γ", "tau_int": "integrated τ", "cluster_size": "cluster size",
+        "acceptance": "acceptance", "seconds_per_sample": "seconds per sample"})
+
+
+def exponents(tables: Tables) -> list[Listing]:
     fits = [row for row in tables["scaling"] if is_critical_exponent(row)]
-    exponents = [
-        listing(f"Dynamic exponent of {title}",
-                (row for row in fits if row.text("estimator") == name),
-                SIZE_SCAN, {"z": "z", "tau0": "τ₀"})
-        for name, title in (("tau", "τ"), ("tau_int", "the integrated τ"))]
-    thresholds = [
-        listing(f"Percolation thresholds in {symbol}",
-                (row for row in tables["percolation"] if row.text("parameter") == name),
-                PERCOLATION_SCAN, {"threshold": "threshold", "nu": "ν"})
-        for name, symbol in (("temperature", "T"), ("bond_alpha", "α"))]
+    return [listing(f"Dynamic exponent of {title}",
+                    (row for row in fits if row.text("estimator") == name),
+                    SIZE_SCAN, {"z": "z", "tau0": "τ₀"})
+            for name, title in (("tau", "τ"), ("tau_int", "the integrated τ"))]
+
+
+def thresholds(tables: Tables) -> list[Listing]:
+    return [listing(f"Percolation thresholds in {symbol}",
+                    (row for row in tables["percolation"] if row.text("parameter") == name),
+                    PERCOLATION_SCAN, {"threshold": "threshold", "nu": "ν"})
+            for name, symbol in (("temperature", "T"), ("bond_alpha", "α"))]
+
+
+def transitions(tables: Tables) -> Listing:
+    return listing("Transitions", tables["transitions"], TEMPERATURE_SCAN,
+                   {"tc": "T_c", **answers.EXPONENTS, "binder": "cumulant", "tc_xi": "T_c from ξ/L",
+                    "t_lock_in": "lock-in"}, wave_vector)
+
+
+def by_size(tables: Tables) -> list[Listing]:
+    key = (*TEMPERATURE_SCAN, "l")
     return [
-        listing("Transitions", tables["transitions"], TEMPERATURE_SCAN,
-                {"tc": "critical temperature", "nu": "ν", "binder": "Binder"}),
-        *thresholds,
-        fastest(tables),
-        *exponents,
+        listing("Each size", tables["transitions_by_size"], key, {
+            "crossing": "crossing", "binder": "cumulant", "t_specific_heat": "T of the highest C",
+            "t_susceptibility": "T of the highest χ", "t_lock_in": "lock-in",
+            "barrier": "valley of the histogram"}, wave_vector),
+        listing("Peaks of the specific heat", tables["peaks"], key,
+                {"temperature": "T", "specific_heat": "height"}),
     ]
 
 

@@ -1,21 +1,16 @@
-"""What each flag means, and which rows carry it."""
-
-import re
-from importlib.resources import files
+"""Which rows carry each flag."""
 
 from annni.report import wording
-from annni.report.tables import PERCOLATION_SCAN, POINT, SIZE_SCAN, TEMPERATURE_SCAN, Tables
-
-# Each flag's meaning and remedy.
-MEANINGS = {name: f"{meaning} {remedy}".replace("`", "") for name, meaning, remedy in re.findall(
-    r"^\| `(.+?)` \| (.+) \| (.+) \|$",
-    files("annni.report").joinpath("flags.md").read_text(encoding="utf-8"), re.MULTILINE)}
+from annni.report.tables import (LIFSHITZ_SCAN, PERCOLATION_SCAN, POINT, SIZE_SCAN,
+                                 TEMPERATURE_SCAN, Tables)
 
 # The tables that carry flags, and the columns that name one of their rows.
 FLAGGED_TABLES = {
     "observables": POINT, "tau": POINT, "wrapping": POINT, "tempering": POINT, "scaling": SIZE_SCAN,
     "percolation": PERCOLATION_SCAN, "percolation_by_size": (*PERCOLATION_SCAN, "l"),
     "transitions": TEMPERATURE_SCAN, "transitions_by_size": (*TEMPERATURE_SCAN, "l"),
+    "peaks": (*TEMPERATURE_SCAN, "l"), "lifshitz": LIFSHITZ_SCAN,
+    "lifshitz_by_size": (*TEMPERATURE_SCAN, "l"),
 }
 
 

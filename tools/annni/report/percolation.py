@@ -6,8 +6,8 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from annni.report import wording
-from annni.report.drawing import (draw_legend, draw_points, graded_pens, literal, mark_estimate,
-                                  pen_of)
+from annni.report.drawing import (MARK_COLOUR, PARAMETER_LABELS, draw_legend, draw_note,
+                                  draw_points, graded_pens, literal, mark_estimate, pen_of)
 from annni.report.plates import Panel, Section, paginate
 from annni.report.tables import PERCOLATION_SCAN, Row, Tables, group, values
 
@@ -30,7 +30,7 @@ def draw_wrapping(axes: Axes, scan: Row, curves: Sequence[Row], sizes: Sequence[
         draw_points(axes, rows, "value", "criterion", pen, wording.describe(rows[0], ["l"]),
                     joined=True)
     if crossings := [row["crossing"] for row in sizes if row.has("crossing")]:
-        axes.plot(crossings, [0.04] * len(crossings), "|", color="#D55E00", markersize=9,
+        axes.plot(crossings, [0.04] * len(crossings), "|", color=MARK_COLOUR, markersize=9,
                   transform=axes.get_xaxis_transform(), label="crossings")
     parameter, threshold = symbols(scan)
     mark_estimate(axes, scan, "threshold", f"${threshold}$ = {wording.estimate(scan, 'threshold')}")
@@ -42,8 +42,7 @@ def draw_wrapping(axes: Axes, scan: Row, curves: Sequence[Row], sizes: Sequence[
 def draw_collapse(axes: Axes, scan: Row, curves: Sequence[Row]) -> None:
     fitted = sorted((row for row in curves if row.has("scaled")), key=lambda row: row["scaled"])
     if not fitted:
-        axes.set_axis_off()
-        axes.text(0.5, 0.5, "no threshold was found", ha="center", transform=axes.transAxes)
+        draw_note(axes, "no threshold was found")
         return
     by_size = group(curves, ["l"]).values()
     for rows, pen in zip(by_size, graded_pens(len(by_size))):
@@ -73,12 +72,12 @@ def threshold_panels(tables: Tables) -> list[Panel]:
     return panels
 
 
-def draw_thresholds(axes: Axes, scans: Sequence[Row]) -> None:
-    """T_p against κ, for each rule."""
+def draw_thresholds(axes: Axes, scans: Sequence[Row], x: str = "kappa") -> None:
+    """T_p against κ or the field, for each rule."""
     for rows in group(scans, ["bonds", "bond_alpha"]).values():
         label = "$T_p$, " + literal(wording.describe(rows[0], ["bonds", "bond_alpha"]))
-        draw_points(axes, rows, "kappa", "threshold", pen_of(rows[0], "bonds"), label, joined=True)
-    axes.set(xlabel=r"$\kappa$", ylabel="$T$")
+        draw_points(axes, rows, x, "threshold", pen_of(rows[0], "bonds"), label, joined=True)
+    axes.set(xlabel=PARAMETER_LABELS[x], ylabel="$T$")
 
 
 def sections(tables: Tables) -> list[Section]:

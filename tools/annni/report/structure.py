@@ -13,6 +13,7 @@ from annni.report.drawing import draw_points, pen_of
 from annni.report.plates import Panel, Section, paginate
 from annni.report.tables import (HAMILTONIAN, METHOD, MODEL, POINT, SHAPE, Row, Tables, group,
                                  values, varies)
+from annni.report.wave_vectors import is_triangular
 
 WAVEVECTOR_TICKS = ([math.pi * quarter / 4 for quarter in range(5)],
                     ["0", "π/4", "π/2", "3π/4", "π"])
@@ -50,8 +51,12 @@ def draw_spins(axes: Axes, state: Row) -> None:
         raise state.error("spins is not width × height letters u and d")
     up = np.array([letter == "u" for letter in letters]).reshape(int(height), int(width))
     aspect = "equal" if 1 / 8 <= height / width <= 8 else "auto"
-    axes.set(xticks=[], yticks=[], xlabel="$x$", ylabel="$y$")
-    if state.setting("model")[1] != "triangular":
+    axes.set(xticks=[0, width - 1], yticks=[0, height - 1])
+    axes.set_xlabel("$x$", labelpad=-6)
+    axes.set_ylabel("$y$", labelpad=-6)
+    axes.tick_params(length=0, labelsize="x-small")
+    axes.yaxis.set_visible(height > 1)
+    if not is_triangular(state):
         axes.imshow(up, cmap="gray_r", vmin=-0.1, vmax=1.2, origin="lower", interpolation="none",
                     aspect=aspect)
         return
@@ -59,10 +64,11 @@ def draw_spins(axes: Axes, state: Row) -> None:
     x, y = np.meshgrid(np.arange(width + 1), np.arange(height + 1))
     axes.pcolormesh(x - y / 2, y * math.sqrt(3) / 2, up, cmap="gray_r", vmin=-0.1, vmax=1.2,
                     rasterized=True)
+    axes.set_yticks([0, (height - 1) * math.sqrt(3) / 2], ["0", f"{height - 1:.0f}"])
     axes.set(aspect=aspect, frame_on=False)
 
 
-def sections(tables: Tables) -> list[Section]:
+def structure_section(tables: Tables) -> Section:
     scan = HAMILTONIAN + METHOD + SHAPE
     scans = group(tables["structure"], scan).values()
     flagged = {row.key(POINT) for row in tables["observables"] if row.flags}
@@ -70,18 +76,18 @@ def sections(tables: Tables) -> list[Section]:
                   partial(draw_structure, modes=rows,
                           doubtful=lambda row: row.key(POINT) in flagged))
             for rows in scans if any(row["s"] > 0 for row in rows)]
+    return Section("Structure factor along x",
+                   "From structure.csv, which shows no order along the other axes. A period of 4 "
+                   "peaks at k = π/2. Flagged points are hatched.", paginate("structure", maps))
+
+
+def spins_section(tables: Tables) -> Section:
     # The largest lattices come first, since they show the most.
     states = sorted(tables["spins"],
                     key=lambda row: (-row["width"] * row["height"], row.key(MODEL)))
     pictures = [Panel(f"{wording.describe(row, POINT)}, {row.text('start')} start",
                       partial(draw_spins, state=row)) for row in states]
-    return [
-        Section("Structure factor",
-                "S(k) along x, which shows no order along the other axes. A period of 4 peaks at "
-                "k = π/2. Flagged points are hatched.",
-                paginate("structure", maps)),
-        Section("Spins",
-                "Each point's latest state, with up spins dark. Of a large lattice a corner is "
-                "shown, and of a 3D one a plane.",
-                paginate("spins", pictures, columns=4, rows=3, height_to_width=1.3)),
-    ]
+    return Section("Spins",
+                   "Each point's latest state, with up spins dark. Of a large lattice a corner is "
+                   "shown, and of a 3D one a plane.",
+                   paginate("spins", pictures, columns=4, rows=3, height_to_width=1.3))

@@ -1,15 +1,13 @@
-"""Reads the CSV tables, also after a spreadsheet has saved them."""
+"""The tables of annni.tables row by row, and the keys that gather rows into curves and scans."""
 
-import codecs
-import csv
-import io
 import json
 import math
-import sys
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+from annni import tables
+from annni.cells import REMEDY, TableError
 
 # The columns that tell rows apart. docs/analysis.md defines them.
 GEOMETRY = ("dimension", "aspect", "aspect_z")
@@ -24,15 +22,12 @@ POINT = UPDATE + MODEL + SHAPE
 SIZE_SCAN = UPDATE + MODEL + GEOMETRY
 PERCOLATION_SCAN = ("bonds", *HAMILTONIAN, *GEOMETRY, "parameter", "temperature", "bond_alpha")
 TEMPERATURE_SCAN = HAMILTONIAN + GEOMETRY
+LIFSHITZ_SCAN = (ADDED_PHYSICS, *GEOMETRY)
 
-TEXT_COLUMNS = {"algorithm", "chosen", "bonds", "parameter", "estimator", "observable", "start",
-                "spins", "flags", "advice", "model", "boundaries"}
+# The first release wrote no legend, and knew only these values.
+RELEASED_DEFAULTS = {"model": ["annni"], "field": ["0"], "boundaries": ["p", "pp", "ppp"]}
 
 Key = tuple[str | float | tuple[float, str], ...]
-
-
-class TableError(Exception):
-    """A table that cannot be used. The message says where, why and what to do."""
 
 
 @dataclass
@@ -51,24 +46,28 @@ class Legend:
 class Source:
     path: Path
     columns: dict[str, int]
-    decimal_comma: bool
     legend: Legend
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Row:
     source: Source
-    line: int
-    fields: list[str]
+    number: int
+    fields: tuple[str | float, ...]
+
+    def _field(self, column: str) -> str | float:
+        if column not in self.source.columns:
+            raise TableError(f'{self.source.path}: there is no column "{column}"; {REMEDY}')
+        return self.fields[self.source.columns[column]]
 
     def has(self, column: str) -> bool:
-        return column in self.source.columns and self.text(column) != ""
+        """False also for a column that these tables are too old to have."""
+        value = self._field(column) if column in self.source.columns else ""
+        return value != "" if isinstance(value, str) else not math.isnan(value)
 
     def text(self, column: str) -> str:
-        if column not in self.source.columns:
-            raise TableError(f'{self.source.path}: there is no column "{column}"; '
-                             "write the tables again with `annni analyze`")
-        return self.fields[self.source.columns[column]]
+        value = self._field(column)
+        return value if isinstance(value, str) else "" if math.isnan(value) else f"{value:.15g}"
 
     def __getitem__(self, column: str) -> float:
         """A number, or NaN for an empty field."""
@@ -76,34 +75,22 @@ class Row:
             lx, ly, lz = (self[side] for side in SHAPE)
             return {"dimension": 1 + (ly > 1) + (lz > 1), "aspect": ly / lx if ly > 1 else math.nan,
                     "aspect_z": lz / lx if lz > 1 else math.nan}[column]
-        text = self.text(column)
-        if not text:
-            return math.nan
-        try:
-            number = float(text.replace(",", ".") if self.source.decimal_comma else text)
-            if math.isfinite(number):
-                return number
-        except ValueError:
-            pass
-        raise self.error(f'{column} is "{text}", which is not a number')
+        value = self._field(column)
+        if isinstance(value, str):
+            raise TableError(f"{self.source.path}: {column} is not a column of numbers; {REMEDY}")
+        return value
 
     def error(self, problem: str) -> TableError:
-        return TableError(f"{self.source.path}:{self.line}: {problem}; "
-                          "write the tables again with `annni analyze`")
+        return TableError(f"{self.source.path}, row {self.number}: {problem}; {REMEDY}")
 
     @property
     def flags(self) -> list[str]:
-        return self.text("flags").split(";") if self.has("flags") else []
+        return self.text("flags").replace(";", " ").split() if self.has("flags") else []
 
     def setting(self, column: str) -> tuple[float, str]:
-        """An added parameter's value, which may be a number or text."""
-        text = self.text(column) if self.has(column) else ""
-        # An apostrophe keeps a spreadsheet from taking such text for a formula.
-        text = text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
-        if text and column not in TEXT_COLUMNS:
-            with suppress(TableError):
-                return self[column], ""
-        return math.inf, text
+        """The value of a column that may hold numbers or text, or be absent."""
+        value = self._field(column) if self.has(column) else ""
+        return (math.inf, value) if isinstance(value, str) else (value, "")
 
     def key(self, columns: Sequence[str]) -> Key:
         """Equal for rows that agree in these columns, and fit to sort by."""
@@ -114,7 +101,7 @@ class Row:
                 key += map(self.setting, added.get(column, []))
             elif column in added.get(ADDED_PHYSICS, []):
                 key.append(self.setting(column))
-            elif column in TEXT_COLUMNS:
+            elif column in tables.TEXTS:
                 key.append(self.text(column))
             else:
                 key.append(-math.inf if math.isnan(number := self[column]) else number)
@@ -137,57 +124,36 @@ def varies(rows: Iterable[Row], column: str) -> bool:
     return len({row.key([column]) for row in rows}) > 1
 
 
+def with_estimate(rows: Sequence[Row], column: str,
+                  estimate: Callable[[Row], tuple[float, float]]) -> list[Row]:
+    """Rows of one table, with a further column and its error."""
+    if not rows:
+        return []
+    old, end = rows[0].source, len(rows[0].fields)
+    source = replace(old, columns=old.columns | {column: end, f"{column}_err": end + 1})
+    return [Row(source, row.number, (*row.fields, *estimate(row))) for row in rows]
+
+
 def in_field(rows: Iterable[Row]) -> bool:
     return any(row.has("field") and row["field"] != 0 for row in rows)
 
 
 def read_source(path: Path, legend: Legend) -> tuple[Source, list[Row]]:
-    data = path.read_bytes()
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        raise TableError(f"{path}: this is not UTF-8 text; save it as such") from error
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    source = None
-    rows: list[Row] = []
-    try:
-        for record in reader:
-            # Most fields repeat from row to row.
-            fields = [sys.intern(cell.strip()) for cell in record]
-            if not any(fields):
-                continue
-            if source is None:
-                columns = {name.lower(): index for index, name in enumerate(fields)}
-                source, width = Source(path, columns, delimiter != ",", legend), len(fields)
-                continue
-            rows.append(Row(source, reader.line_num, fields))
-            if len(fields) != width:
-                raise rows[-1].error(f"{len(fields)} fields under a header of {width}")
-    except csv.Error as error:
-        raise TableError(f"{path}:{reader.line_num}: this is not CSV ({error})") from error
-    if source is None or "kappa" not in source.columns:
-        raise TableError(f"{path}: the first line is not a header with the column kappa; "
-                         "write the table again")
-    return source, rows
-
-
-def read_table(path: Path) -> list[Row]:
-    return read_source(path, Legend())[1]
+    columns = tables.read_table(path).columns
+    source = Source(path, {name: index for index, name in enumerate(columns)}, legend)
+    records = zip(*(column.tolist() for column in columns.values()))
+    return source, [Row(source, number, fields) for number, fields in enumerate(records, start=1)]
 
 
 def read_legend(path: Path) -> Legend:
-    """The first release wrote none."""
     if not path.exists():
-        return Legend()
+        return Legend(defaults=RELEASED_DEFAULTS)
     try:
         content = json.loads(path.read_bytes())
         pens = {name: (colour, marker) for name, (colour, marker) in content["pens"].items()}
-        return Legend(pens, defaults=dict(content["defaults"]))
+        return Legend(pens, defaults=RELEASED_DEFAULTS | dict(content["defaults"]))
     except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise TableError(f"{path}: this file is damaged; remove it, or write the tables again "
-                         "with `annni analyze`") from error
+        raise TableError(f"{path}: this file is damaged; remove it, or {REMEDY}") from error
 
 
 class Tables:
@@ -214,6 +180,11 @@ class Tables:
                   if index > source.columns.get("advice", source.columns.get("flags", index))]
                  for source, _ in filter(None, map(self._load, names))]
         return [column for column in (added or [[]])[0] if all(column in one for one in added)]
+
+    def all_but(self, parameter: str) -> tuple[str, ...]:
+        """The columns of the Hamiltonian that stay fixed while this one is scanned."""
+        return tuple(name for name in (*self.legend.added[ADDED_PHYSICS], "kappa")
+                     if name != parameter)
 
     def __getitem__(self, name: str) -> list[Row]:
         table = self._load(name)

@@ -1,7 +1,7 @@
 """Numbers and rows as plain text, for the figures and the page alike."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from annni.report.tables import ADDED_CHAIN, SHAPE, UPDATE, Row
 
@@ -29,7 +29,17 @@ def with_error(value: float, error: float) -> str:
 
 
 def estimate(row: Row, column: str) -> str:
-    return with_error(row[column], row[f"{column}_err"])
+    return with_error(row[column], row[f"{column}_err"]) if row.has(column) else ""
+
+
+def estimates(row: Row, symbols: Mapping[str, str]) -> str:
+    """Those of these columns that the row has: "T_c = 2.269(2), ν = 1.01(3)"."""
+    return ", ".join(f"{symbol} = {estimate(row, column)}" for column, symbol in symbols.items()
+                     if row.has(column))
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def settings(row: Row, columns: Sequence[str]) -> list[str]:
@@ -39,7 +49,7 @@ def settings(row: Row, columns: Sequence[str]) -> list[str]:
                    if role in columns or name in columns]:
         value, text = row.setting(column)
         usual = legend.defaults.get(column, [])
-        if row.has(column) and row.text(column) not in usual and f"{value:.15g}" not in usual:
+        if row.has(column) and row.text(column) not in usual:
             parts.append(text if column == "model" else f"{column} = {text or number(value)}")
     return parts
 
