@@ -41,6 +41,9 @@ foreach(module IN LISTS modules)
         endif()
     endforeach()
 endforeach()
+# The analysis has private headers that need the generated list of flags, and OpenMP.
+target_include_directories(test_analysis PRIVATE ${PROJECT_BINARY_DIR}/analysis)
+target_link_libraries(test_analysis PRIVATE OpenMP::OpenMP_CXX)
 
 add_library(quirks MODULE)
 annni_sources(quirks ${CMAKE_CURRENT_SOURCE_DIR}/preload)

@@ -1,5 +1,6 @@
 #include "annni/analysis/analyze.hpp"
 
+#include "analysis/lifshitz/lifshitz.hpp"
 #include "analysis/scans/scans.hpp"
 
 namespace annni {
@@ -12,6 +13,7 @@ Findings analysis::analyze(const Measurements& measurements, const std::filesyst
     report_size_scans(measurements, records, tables);
     report_percolation_scans(records, tables);
     report_temperature_scans(measurements, records, tables);
+    report_lifshitz_points(measurements, records, tables);
     return tables.finish();
 }
 

@@ -335,6 +335,25 @@ std::vector<Table> later_tables(const SharedColumns& shared) {
     };
 }
 
+std::vector<Table> lifshitz_tables(const SharedColumns& shared) {
+    return {
+        {"lifshitz", "Lifshitz points, from scans over κ and T that measure S(k) in 3D",
+         joined({shared.geometry,
+                 with_error("kappa", "Where the k² term of 1/S(k) changes sign along T_c(κ)"),
+                 with_error("temperature", "T_c there", "J/k_B"), shared.fit_range, shared.flags,
+                 shared.advice})},
+        {"lifshitz_by_size", "The values behind lifshitz.csv, at each κ and size",
+         joined({shared.temperature_scan, shared.size,
+                 count_column("l_previous", "The next size that is at most ¾ of l", "sites"),
+                 with_error("crossing", "Where the peaks of S(k) / L^(2 − η) of both sizes cross",
+                            "J/k_B"),
+                 with_error("k2", "In T/S(k) = k0 + k2 q + k4 q² there, with q = 4 sin²(k/2)", "J"),
+                 with_error("k4", "Likewise", "J"),
+                 with_error("zero", "The κ at which this size's k2 vanishes"), shared.flags,
+                 shared.advice})},
+    };
+}
+
 }  // namespace
 
 const std::vector<Table>& analysis_tables() {
@@ -343,6 +362,7 @@ const std::vector<Table>& analysis_tables() {
         std::vector<Table> all = point_tables(shared);
         std::ranges::move(scan_tables(shared), std::back_inserter(all));
         std::ranges::move(later_tables(shared), std::back_inserter(all));
+        std::ranges::move(lifshitz_tables(shared), std::back_inserter(all));
         std::ranges::for_each(all, add_columns);
         return all;
     }();
