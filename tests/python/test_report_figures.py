@@ -164,6 +164,8 @@ def test_the_phase_diagram_colours_only_the_points_that_are_ordered_and_sound(tm
         transitions=[scan(0, tc=4.5, order="ferromagnetic"), scan(0.9, "floating"),
                      scan(0.4, "few-sizes"),
                      scan(0.6, tc=3.8, order="modulated", **with_errors(t_lock_in=2.4))],
+        transitions_by_size=[scan(0.9, l=size, **with_errors(t_lock_in=size / 10))
+                             for size in (10, 20)],
         lifshitz=[scan(0.27, **with_errors(temperature=3.75), kappa_err=0.01)],
         lifshitz_by_size=[scan(at, l=20, **with_errors(k2=0.27 - at)) for at in (0, 0.54)])
     [axes] = drawn(tables, "phase_diagram")
@@ -172,7 +174,8 @@ def test_the_phase_diagram_colours_only_the_points_that_are_ordered_and_sound(tm
     assert shown["k = (π/2, 0)"] == [[0.6, 1], [0.9, 1]] and shown["k = (2π/5, 0)"] == [[0.6, 3]]
     assert shown["paramagnet"] == [[0, 5], [0.6, 5], [0.9, 5]]
     assert shown["undecided or unsound"] == [[0.4, 3.7], [0.6, 2], [0.9, 3]]
-    for mark in ([[0, 4.5], [0.27, 3.75]], [[0.27, 3.75], [0.6, 3.8]], [[0.6, 2.4]]):
+    for mark in ([[0, 4.5], [0.27, 3.75]], [[0.27, 3.75], [0.6, 3.8]],
+                 [[0.6, 2.4], [0.9, 2]]):
         assert mark in [line.get_xydata().tolist() for line in axes.lines]
     assert drawn(tables, "lifshitz")[0].lines[0].get_xydata().tolist() == [[0, 0.27], [0.54, -0.27]]
     assert outline.chapters(tables)[0].answers[0].result.startswith("Lifshitz point: κ = 0.270(10)")
@@ -204,10 +207,21 @@ def test_two_peaks_a_valley_and_a_changing_wave_vector_are_shown_if_they_occur(b
         histograms=[scan(0.6, l=size, temperature=0.9, energy=-energy, **with_errors(density=1))
                     for size in sizes for energy in (1, 2)])
     chapter = outline.chapters(tables)[0]
-    assert chapter.answers[0].result == "No T_c"
+    assert chapter.answers[0].result == "No T_c is given"
     assert "peaks at T = 0.9000(10) and 1.1000(10)" in chapter.answers[0].explanation
     assert "different wave vectors" in chapter.doubts[0].text
     optional = {"histogram", "wave_vector"} & {*plates_of(tables)}
     assert len(optional) == (2 if barrier else 0)
     for name in optional:
         drawn(tables, name)
+
+
+@pytest.mark.parametrize("nu, error, suspected", [(0.5, 0.06, True), (1, 0.06, False),
+                                                  (0.5, 0.4, False)])
+def test_a_nu_that_is_clearly_near_one_over_d_brings_the_histogram(nu, error, suspected, tmp_path):
+    tables = tables_of(
+        tmp_path, transitions=[scan(0.52, tc=0.6) | {"nu": nu, "nu_err": error}],
+        histograms=[scan(0.52, l=20, temperature=0.6, energy=-1, **with_errors(density=1))])
+    assert ("histogram" in plates_of(tables)) == suspected
+    assert any("first order" in doubt.text
+               for doubt in outline.chapters(tables)[0].doubts) == suspected

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from annni.report import wave_vectors, wording
-from annni.report.phases import may_be_first_order
+from annni.report.phases import hint_of_first_order
 from annni.report.scans import Scan, is_sound
 from annni.report.tables import LIFSHITZ_SCAN, PERCOLATION_SCAN, Row, values
 from annni.report.thermal import wave_vector_changes
@@ -73,21 +73,22 @@ def transition(scan: Scan) -> Answer:
             f"The correlation length gives {wording.estimates(result, {'tc_xi': 'T_c'})}"
             + f", where ξ/L = {wording.estimate(result, 'xi_over_l')}" * result.has("xi_over_l")
             + ".")
-    if result.has("t_lock_in"):
-        sentences.append("The coldest phase keeps its wave vector up to "
-                         f"T = {wording.estimate(result, 't_lock_in')}.")
+    if (end := scan.lock_in).has("t_lock_in"):
+        start = f"At L = {end.text('l')} the" if end.has("l") else "The"
+        sentences.append(f"{start} coldest phase keeps its wave vector up to "
+                         f"T = {wording.estimate(end, 't_lock_in')}.")
     if peaks := scan.last_peaks:
         temperatures = [wording.estimate(peak, scan.peak_column) for peak in peaks]
         sentences.append(f"At L = {peaks[0].text('l')} the specific heat peaks at "
                          f"T = {wording.listed(temperatures)}.")
-    found = wording.estimates(result, {"tc": "T_c", **EXPONENTS}) if result.has("tc") else "No T_c"
-    return Answer(scan.title, found, " ".join(sentences), result.flags)
+    found = wording.estimates(result, {"tc": "T_c", **EXPONENTS}) if result.has("tc") else ""
+    return Answer(scan.title, found or "No T_c is given", " ".join(sentences), result.flags)
 
 
 def threshold(scan: Row) -> Answer:
     subject = wording.describe(scan, PERCOLATION_SCAN)
     if not scan.has("threshold"):
-        return Answer(subject, "No threshold", "", scan.flags)
+        return Answer(subject, "No threshold is given", "", scan.flags)
     symbol = "α*" if scan.text("parameter") == "bond_alpha" else "T_p"
     return Answer(subject, wording.estimates(scan, {"threshold": symbol, "nu": "ν"}),
                   f"The clusters percolate there, by the scaling of {fitted_sizes(scan)}.",
@@ -97,7 +98,7 @@ def threshold(scan: Row) -> Answer:
 def lifshitz_point(point: Row) -> Answer:
     subject = wording.describe(point, LIFSHITZ_SCAN)
     if not point.has("kappa"):
-        return Answer(subject, "No Lifshitz point", "", point.flags)
+        return Answer(subject, "No Lifshitz point is given", "", point.flags)
     return Answer(subject,
                   f"Lifshitz point: {wording.estimates(point, {'kappa': 'κ', 'temperature': 'T'})}",
                   "The paramagnet, the ferromagnet and the modulated phase meet there.",
@@ -120,9 +121,8 @@ def limits(scan: Scan) -> list[str]:
     if scan.modulated and result.has("kx") and not wave_vectors.is_staggered(result):
         found.append("A side of L sites holds only k = 2πn/L. The model's own wave vector may lie "
                      "up to π/L from the one given, and need not be commensurate.")
-    if may_be_first_order(scan) and "first-order" not in result.flags:
-        found.append("The energy histogram of the largest size has two maxima. Only larger sizes "
-                     "can tell whether the transition is of first order.")
+    if hint := hint_of_first_order(scan):
+        found.append(f"{hint} Only larger sizes can tell whether the transition is of first order.")
     return found
 
 

@@ -47,10 +47,9 @@ def zoom_to_crossings(axes: Axes, scan: Scan) -> None:
 
 
 def mark_temperatures(axes: Axes, scan: Scan) -> None:
-    result = scan.result
-    mark_estimate(axes, result, "tc", f"$T_c$ = {wording.estimate(result, 'tc')}")
-    mark_estimate(axes, result, "t_lock_in", f"lock-in, {wording.estimate(result, 't_lock_in')}",
-                  ":")
+    mark_estimate(axes, scan.result, "tc", f"$T_c$ = {wording.estimate(scan.result, 'tc')}")
+    mark_estimate(axes, scan.lock_in, "t_lock_in",
+                  f"lock-in, {wording.estimate(scan.lock_in, 't_lock_in')}", ":")
 
 
 def draw_crossings(axes: Axes, scan: Scan) -> None:

@@ -128,7 +128,8 @@ def draw_legend(axes: Axes, **placing: object) -> None:
     if len(entries) > LEGEND_ENTRIES:
         entries = [entries[round(at)] for at in np.linspace(0, len(entries) - 1, LEGEND_ENTRIES)]
     if entries:
-        axes.legend(*zip(*entries), **placing)
+        # Above the bands, but below the lines and points.
+        axes.legend(*zip(*entries), **placing).set_zorder(1.9)
 
 
 def use_size_axis(axes: Axes, sizes: Sequence[float]) -> None:

@@ -35,6 +35,7 @@ class Chapter:
 
 def transitions_chapter(tables: Tables, scans: Sequence[Scan]) -> Chapter:
     few, points = len(scans) <= MOST_ANSWERS, tables["lifshitz"]
+    located = [row for row in points if row.has("kappa")]
     listing = [findings.transitions(tables)]
     remarks = [
         *((f"Lifshitz point, {wording.describe(row, LIFSHITZ_SCAN)}", answers.open_questions(row))
@@ -43,7 +44,7 @@ def transitions_chapter(tables: Tables, scans: Sequence[Scan]) -> Chapter:
         *((scan.title, answers.limits(scan)) for scan in scans)]
     return Chapter(
         "Transitions",
-        answers=[*map(answers.lifshitz_point, points),
+        answers=[*map(answers.lifshitz_point, located or points),
                  *(answers.transition(scan) for scan in scans if few)],
         findings=[] if few else listing,
         sections=[lifshitz.section(tables), *critical.sections(scans), waves.section(tables, scans),

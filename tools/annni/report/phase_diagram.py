@@ -126,12 +126,11 @@ def draw_transitions(axes: Axes, scans: Sequence[Scan], line: Sequence[Stretch],
             draw_points(axes, stretch.results, x, "tc", Pen("black", marker))
         if parts:
             axes.plot([], [], dashes + marker, color="black", label=f"$T_c$, {kind}")
-    draw_points(axes, [scan.result for scan in scans], x, "t_lock_in", Pen(MARK_COLOUR, "v"),
+    draw_points(axes, [scan.lock_in for scan in scans], x, "t_lock_in", Pen(MARK_COLOUR, "v"),
                 "lock-in")
-    located = {row[x] for stretch in line for row in stretch.results}
     label = "peaks of the specific heat"
     for scan in scans:
-        if scan.result[x] not in located and scan.peaks:
+        if scan.peaks and math.isinf(range_of_tc(line, x, scan.result[x])[1]):
             draw_points(axes, scan.last_peaks, x, scan.peak_column, Pen("0.35", "^"), label)
             label = ""
 

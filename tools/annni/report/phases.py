@@ -40,14 +40,18 @@ def heat_panels(scan: Scan) -> list[Panel]:
     return [Panel("", partial(draw, scan=scan)) for draw in draws if scan.points]
 
 
-def may_be_first_order(scan: Scan) -> bool:
-    """If it is flagged so, or the largest size has a valley of over two errors.
-
-    In a floating phase, each wall that enters the lattice makes such a valley.
-    """
-    valley = any(size.has("barrier") and size["barrier"] > 2 * size["barrier_err"]
-                 for size in scan.sizes[-1:])
-    return "first-order" in scan.result.flags or valley and "floating" not in scan.result.flags
+def hint_of_first_order(scan: Scan) -> str:
+    """What speaks for it in a scan that is not flagged so, or nothing."""
+    result = scan.result
+    # In a floating phase, each wall that enters the lattice makes a valley.
+    if {"first-order", "floating"} & {*result.flags}:
+        return ""
+    if any(size.has("barrier") and size["barrier"] > 2 * size["barrier_err"]
+           for size in scan.sizes[-1:]):
+        return "The energy histogram of the largest size has two maxima."
+    # Most continuous transitions have ν d ≈ 2, and the steep one of the 4-state Potts model 4/3.
+    nu, error = (result[name] * result["dimension"] for name in ("nu", "nu_err"))
+    return "ν is near 1/d, which a jump would give." if nu < 1.2 and nu + 2 * error < 2 else ""
 
 
 def draw_histograms(axes: Axes, scan: Scan) -> None:
@@ -73,7 +77,7 @@ def draw_barriers(axes: Axes, scan: Scan) -> None:
 
 
 def histogram_panels(scan: Scan) -> list[Panel]:
-    if not (scan.histograms and may_be_first_order(scan)):
+    if not (scan.histograms and ("first-order" in scan.result.flags or hint_of_first_order(scan))):
         return []
     barriers = sum(size.has("barrier") for size in scan.sizes)
     draws = [draw_histograms] + [draw_barriers] * (barriers > 1)

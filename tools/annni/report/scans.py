@@ -77,6 +77,12 @@ class Scan:
         return [peak for peak in self.peaks if peak["l"] == largest]
 
     @property
+    def lock_in(self) -> Row:
+        """The row with the best `t_lock_in`: the scan's, or else the largest size's."""
+        rows = (self.result, *reversed(self.sizes))
+        return next((row for row in rows if row.has("t_lock_in")), self.result)
+
+    @property
     def centre(self) -> float:
         """T_c, or else the best hint of where order sets in, or else NaN."""
         if self.result.has("tc"):
