@@ -96,7 +96,7 @@ def test_no_tc_comes_from_m_where_no_ferromagnet_sets_in(tmp_path, physics, tc, 
 
 def test_lattices_too_short_for_the_wavelength_give_no_ferromagnetic_tc(tmp_path):
     table = analysed(tmp_path, "{algorithm: metropolis, model: bnnni, kappa: 0.3, dimension: 3,"
-                               f"{around(3.3, 0.15)}, L: [5, 6], equilibration: 500,"
+                               f"{around(2.6, 0.15)}, L: [5, 6], equilibration: 500,"
                                "sampling: 10000, measure_every: 2}")
     assert [(row["tc"], row["flags"]) for row in table("transitions")] == [("", "lifshitz")]
 

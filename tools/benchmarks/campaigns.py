@@ -123,7 +123,38 @@ def modulated(build: Path) -> None:
         print(f"| {name} |", " | ".join(cells), "|")
 
 
-PARTS: dict[str, Callable[[Path], None]] = {"gain": gain, "grid": grid, "modulated": modulated}
+def order(build: Path) -> None:
+    """The same chain, measured ten times a τ and hardly at all. It counts processor time."""
+    def seconds(campaign: Mapping[str, object]) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "bench.yaml").write_text(json.dumps(campaign))
+            before = os.times().children_user
+            subprocess.run([str(build.resolve() / "bin" / "annni"), "run", "bench.yaml"],
+                           cwd=folder, env={**os.environ, "OMP_NUM_THREADS": "1"}, check=True,
+                           capture_output=True)
+            return os.times().children_user - before
+
+    print("| model | κ | T | update | τ_int | measuring adds |\n|---|---|---|---|---|---|")
+    for model, kappa, temperature, update, sweeps in [
+            ("annni", 0.1, "critical", "triple", 10_000), ("annni", 0.3, "critical", "worm", 5000),
+            ("j1-j2", 0.3, "critical", "worm", 3000), ("j1-j2", 1, 2.083, "metropolis", 150_000),
+            ("annni", 0.6, 1.3, "metropolis", 300_000), ("bnnni", 0.8, 1.8, "metropolis", 10_000),
+            ("annni", 0.6, 3, "metropolis", 100_000), ("bnnni", 0.8, 4, "metropolis", 5000)]:
+        campaign = {"model": model, "kappa": kappa, "temperature": temperature, "L": 128,
+                    "algorithm": update, "equilibration": sweeps / 10, "sampling": sweeps}
+        [row] = run_table(build, {**campaign, "measure_every": max(1, sweeps / 10_000)})
+        tau = float(row["tau_int"] or sweeps / 50)
+        # Only the worm can be measured within a sweep.
+        spacing = tau / 10 if update == "worm" else max(1, round(tau / 10))
+        rounds = [[seconds({**campaign, "measure_every": every}) for every in (spacing, sweeps / 2)]
+                  for _ in range(2)]
+        often, seldom = map(min, zip(*rounds))
+        print(f"| `{model}` | {kappa} | {temperature} | `{update}` | {tau:.3g} | "
+              f"{often / seldom - 1:.0%} |")
+
+
+PARTS: dict[str, Callable[[Path], None]] = {"gain": gain, "grid": grid, "modulated": modulated,
+                                            "order": order}
 
 
 def main() -> None:

@@ -31,9 +31,10 @@ GridValues values_on(const std::vector<double>& grid, const NoisyCurve& curve) {
     return values;
 }
 
-/// A fall counts if it exceeds so many errors.
+/// A fall counts if it exceeds so many errors. With `to_first_fall`, what lies beyond is another
+/// peak.
 Profile profile_from(std::size_t top, const std::vector<double>& grid, const GridValues& values,
-                     double errors) {
+                     double errors, bool to_first_fall = false) {
     Profile profile{.top = top, .height = jackknife(values[top])};
     std::vector<double> drops(values[top].size());
     for (const int step : {-1, 1}) {
@@ -43,6 +44,9 @@ Profile profile_from(std::size_t top, const std::vector<double>& grid, const Gri
             const Estimate drop = jackknife(drops);
             if (drop.exceeds(errors)) {
                 (step < 0 ? profile.falls_when_colder : profile.falls_when_hotter) = true;
+                if (to_first_fall) {
+                    break;
+                }
             } else if (!drop.exceeds(1)) {
                 profile.plateau = std::max(profile.plateau, std::abs(grid[i] - grid[top]));
             }
@@ -125,7 +129,7 @@ std::vector<Peak> heat_peaks(const ThermalCurves& curves) {
         const GridValues values = values_on(segment.grid(), heat);
         for (std::size_t top = 1; top + 1 < values.size(); ++top) {
             const Profile profile =
-                profile_from(top, segment.grid(), values, errors_for_lesser_peak);
+                profile_from(top, segment.grid(), values, errors_for_lesser_peak, true);
             if (profile.falls_when_colder && profile.falls_when_hotter) {
                 peaks.push_back(*peak_at(profile, segment, heat));
             }

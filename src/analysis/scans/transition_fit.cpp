@@ -272,6 +272,10 @@ Transition fit_transition(std::span<const ThermalCurves* const> sizes, const Geo
                        contradicts(transition.nu, {onset.nu, 0}) ||
                        contradicts(transition.tc, onset.known_tc),
                    Flag::small_sizes);
+    // A weak first-order transition has ν = 1/d long before its histogram has two peaks.
+    flags.raise_if(
+        onset.universality.empty() && transition.nu.value < 1.0 / geometry.dimension + 0.1,
+        Flag::small_sizes);
     return transition;
 }
 
