@@ -1,11 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <span>
 #include <stdexcept>
 #include <vector>
 
-#include "annni/simulation/job.hpp"
+#include "annni/simulation/cost.hpp"
+#include "simulation/cost/rates.hpp"
 
 // A unit of work, or unit for short, is what one Simulation runs: a job, or the jobs of a tempering
 // ladder.
@@ -64,12 +66,28 @@ struct UnitProgress {
     /// Its first row in the archive.
     std::int64_t row = 0;
     int jobs = 1;
-    /// Equal for the seeds and starts of one point, which take about equally long.
-    std::size_t kind = 0;
+    /// Its first job, but for the seed and the start: those share it, as they cost about the same.
+    std::shared_ptr<const Job> job;
     Seconds guess{0};
-    Seconds elapsed{0};
-    double fraction_done = 0;
+    Progress progress;
     bool finished = false;
 };
+
+/// Appends the unit that begins with this job, if one does, and returns whether it did.
+inline bool add_unit(std::vector<UnitProgress>& units, const Job& job, const Summary& summary) {
+    const std::vector<Job> jobs = unit_begun_by(job);
+    if (jobs.empty()) {
+        return false;
+    }
+    const Job* const before = units.empty() ? nullptr : units.back().job.get();
+    const bool alike = before != nullptr && before->point == job.point &&
+                       before->schedule == job.schedule && before->extras == job.extras;
+    units.push_back({.jobs = static_cast<int>(jobs.size()),
+                     .job = alike ? units.back().job : std::make_shared<const Job>(job),
+                     .guess = alike ? units.back().guess : guess_duration(jobs),
+                     .progress = progress_of(job, summary),
+                     .finished = summary.phase == Phase::finished});
+    return true;
+}
 
 }  // namespace annni

@@ -88,13 +88,18 @@ void CostModel::learn(const Job& job, const Finding& finding) {
     Known& known = known_at(job);
     const Rates nominal = nominal_rates(job, *finding.update);
     if (finding.sweep) {
-        const auto ratio = [](std::optional<Seconds> found, Seconds usual) {
-            return found ? std::optional(*found / usual) : std::nullopt;
-        };
+        // A mean, since the speed of a shared machine changes from one second to the next.
+        known.timings = known.timed == finding.update ? known.timings + 1 : 1;
         known.timed = finding.update;
-        known.value[sweep_ratio] = ratio(finding.sweep, nominal.sweep);
-        known.value[sample_ratio] = ratio(finding.sample, nominal.sample);
-        known.value[setup_ratio] = ratio(finding.setup, nominal.setup);
+        const auto average = [&](Value which, std::optional<Seconds> found, Seconds usual) {
+            if (found) {
+                const double before = known.value[which].value_or(*found / usual);
+                known.value[which] = before + (*found / usual - before) / known.timings;
+            }
+        };
+        average(sweep_ratio, finding.sweep, nominal.sweep);
+        average(sample_ratio, finding.sample, nominal.sample);
+        average(setup_ratio, finding.setup, nominal.setup);
     }
     if (!finding.pilot) {
         return;
@@ -133,7 +138,8 @@ void CostModel::learn(const Job& job, const Progress& progress) {
         finding.step = seen.step = Sweeps(progress.step);
     }
     const Seconds elapsed(progress.elapsed / rungs_of(job));
-    Totals& totals = known_at(job).totals;
+    Known& known = known_at(job);
+    Totals& totals = known.totals;
 
     if (progress.samples > 0 && progress.ns_per_site > 0) {
         const double sweeps = equilibration_length(job, seen).value +
@@ -164,7 +170,10 @@ void CostModel::learn(const Job& job, const Progress& progress) {
     } else {
         return;
     }
+    // The totals hold the earlier jobs already, and a probe is to replace them.
+    known.timings = 0;
     learn(job, finding);
+    known.timings = 0;
 }
 
 const UpdateKind& CostModel::likely_update(const Job& job, const Place& place, Neighbours around) {
@@ -183,10 +192,13 @@ const UpdateKind& CostModel::likely_update(const Job& job, const Place& place, N
 }
 
 // A local linear regression of ln τ on ln L, whose slope is drawn towards the usual one (ridge).
-std::optional<double> CostModel::log_tau_at(const Place& place, double usual_slope,
-                                            Neighbours around) {
+std::optional<double> CostModel::log_tau_at(const Job& job, const UpdateKind& update,
+                                            const Place& place, Neighbours around) {
     constexpr double scatter_of_log_tau = 0.35;
-    constexpr double scatter_of_slope = 1;
+    const bool automatic = job.point.algorithm == automatic_algorithm;
+    const double usual_slope = automatic ? 1 : nominal_exponent(job, update);
+    // Off a critical point, τ may not grow at all.
+    const double scatter_of_slope = job.critical ? 0.7 : 1.3;
     constexpr double steepest_slope = 3;
     double heaviest = 0, weights = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
     for (const Known* known : around) {
@@ -257,10 +269,8 @@ Rates CostModel::rates(const Job& job) const {
         value[i] = own.value[i] && (i >= step || own.timed == &update) ? own.value[i] : value[i];
     }
     Rates rates = nominal_rates(job, update);
-    const bool automatic = job.point.algorithm == automatic_algorithm;
-    const double usual_slope = automatic ? 1 : nominal_exponent(job, update);
     if (const auto log_tau =
-            own.log_tau ? own.log_tau : log_tau_at(place, usual_slope, references_)) {
+            own.log_tau ? own.log_tau : log_tau_at(job, update, place, references_)) {
         rates.tau = Sweeps(std::exp(*log_tau) * tau_unit(job, rates));
     }
     if (update.pace == Pace::variable && value[step]) {

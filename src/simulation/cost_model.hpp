@@ -35,7 +35,7 @@ class CostModel {
     /// Is told of each job that ran, once. Its wall time counts, since that is what gets charged.
     void learn(const Job& job, const Summary& summary) { learn(job, progress_of(job, summary)); }
     void learn(const Job& job, const Progress& progress);
-    /// Replaces what was known of the same things at the job's point.
+    /// Replaces what runs have told of the same things at the job's point.
     void learn(const Job& job, const Finding& finding);
 
     /// What any job costs on one core. A job of a ladder costs its share of the ladder.
@@ -73,6 +73,8 @@ class CostModel {
         /// The updates that its pilot chose, and that was timed.
         const UpdateKind* chosen = nullptr;
         const UpdateKind* timed = nullptr;
+        /// How many probes have timed it.
+        int timings = 0;
         bool pilot_done = false;
         /// ln τ, in the unit of tau_unit().
         std::optional<double> log_tau;
@@ -84,8 +86,8 @@ class CostModel {
 
     Known& known_at(const Job& job);
     static const UpdateKind& likely_update(const Job& job, const Place& place, Neighbours around);
-    static std::optional<double> log_tau_at(const Place& place, double usual_slope,
-                                            Neighbours around);
+    static std::optional<double> log_tau_at(const Job& job, const UpdateKind& update,
+                                            const Place& place, Neighbours around);
     static std::array<std::optional<double>, values> values_at(const Place& place,
                                                                const UpdateKind& update,
                                                                Neighbours around);

@@ -17,7 +17,9 @@ using namespace annni;
 TEST_CASE("a flood of reports does not keep the master from the time limit") {
     Communicator world;
     Console console;
-    Master master(world, console, {UnitProgress{.guess = Seconds(1)}}, 1, Clock::now());
+    std::vector<UnitProgress> units;
+    add_unit(units, {.point = {.shape = {8, 8}}}, {});
+    Master master(world, console, units, 1, Clock::now());
     for (int report = 0; report < 3 * Master::max_reports_per_step; ++report) {
         world.send(0, Report{.statuses = {UnitStatus{}}});
     }

@@ -3,9 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
 
-#include "annni/simulation/cost.hpp"
 #include "archive/format/saved_state.hpp"
 #include "archive/io/files.hpp"
 #include "archive/prepare/build.hpp"
@@ -84,16 +82,6 @@ bool same_program(const Origin& one, const Origin& other) {
     return one.version == other.version && one.commit == other.commit && one.build == other.build;
 }
 
-UnitProgress progress_of(std::span<const Entry> unit, std::span<const Job> jobs) {
-    const Record& record = unit.front().record;
-    return {.row = unit.front().row,
-            .jobs = static_cast<int>(unit.size()),
-            .guess = guess_duration(jobs),
-            .elapsed = Seconds(record.elapsed),
-            .fraction_done = record.fraction_done,
-            .finished = all_finished(unit)};
-}
-
 }  // namespace
 
 std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, const Request& request,
@@ -116,7 +104,6 @@ std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, con
     std::vector<UnitProgress> progress;
     std::vector<std::int64_t> rows_if_rebuilt;
     std::vector<const Job*> under_way;
-    std::map<Point, std::size_t> kinds;
     for (const std::span<Entry> unit : units_of(entries)) {
         interruption();
         const Entry& first = unit.front();
@@ -131,8 +118,9 @@ std::vector<UnitProgress> prepare_archive(const std::filesystem::path& path, con
             continue;
         }
         const std::vector<Job> jobs = jobs_of(unit);
-        const std::size_t kind = kinds.try_emplace(first.job.point, kinds.size()).first->second;
-        progress.emplace_back(progress_of(unit, jobs)).kind = kind;
+        add_unit(progress, first.job, to_summary(first.record));
+        progress.back().row = first.row;
+        progress.back().finished = all_finished(unit);
         rows_if_rebuilt.push_back(&first - entries.data());
         rebuild |= !all_finished(unit) && (new_program || compressed ||
                                            first.extents[Pool::states].size < state_room(jobs));

@@ -5,9 +5,16 @@
 #include "farm/progress/forecast.hpp"
 
 namespace annni {
+namespace {
 
-Dispatcher::Dispatcher(std::span<const UnitProgress> units, int ranks) : ranks_(ranks) {
-    const Forecast forecast(units);
+/// So that a line of progress takes the master only milliseconds.
+constexpr std::size_t most_points_for_progress = 500;
+
+}  // namespace
+
+Dispatcher::Dispatcher(std::span<const UnitProgress> units, std::span<const Seconds> remaining,
+                       int ranks)
+    : ranks_(ranks) {
     std::vector<std::size_t> order;
     for (std::size_t unit = 0; unit < units.size(); ++unit) {
         if (!units[unit].finished) {
@@ -15,9 +22,7 @@ Dispatcher::Dispatcher(std::span<const UnitProgress> units, int ranks) : ranks_(
         }
     }
     // Among equals, a point's seeds stay together, since they share their pilot.
-    std::ranges::stable_sort(order, {}, [&](std::size_t unit) {
-        return std::pair(-forecast.remaining[unit], units[unit].kind);
-    });
+    std::ranges::stable_sort(order, {}, [&](std::size_t unit) { return -remaining[unit]; });
     for (const std::size_t unit : order) {
         rows_.push_back(units[unit].row);
     }
@@ -54,7 +59,7 @@ Master::Master(Communicator& world, Console& console, std::vector<UnitProgress> 
     : world_(world),
       console_(console),
       units_(std::move(units)),
-      dispatcher_(units_, world.ranks()),
+      dispatcher_(units_, Forecast::of(units_).remaining, world.ranks()),
       threads_(threads),
       deadline_(deadline),
       first_requests_(world.ranks()),
@@ -87,7 +92,7 @@ bool Master::step() {
         stop("the time limit");
     }
     if (console_.progress_due()) {
-        const Forecast forecast(units_);
+        const Forecast forecast = Forecast::of(units_, most_points_for_progress);
         console_.show_progress(forecast.fraction_done, outcome_.finished_jobs, outcome_.jobs,
                                forecast.time_left(threads_));
     }
@@ -122,8 +127,7 @@ void Master::handle(int rank, const Report& report) {
 void Master::take_status(const UnitStatus& status) {
     UnitProgress& unit = *std::ranges::lower_bound(units_, status.row, {}, &UnitProgress::row);
     progressed_ |= status.state != UnitStatus::State::failed;
-    unit.elapsed = Seconds(status.elapsed_seconds);
-    unit.fraction_done = status.fraction_done;
+    unit.progress = status.progress;
     // A unit that has failed takes no more of this run's time either.
     unit.finished = status.state != UnitStatus::State::running;
     outcome_.finished_jobs += status.state == UnitStatus::State::finished ? unit.jobs : 0;

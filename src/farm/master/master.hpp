@@ -12,7 +12,8 @@ namespace annni {
 /// are short.
 class Dispatcher {
   public:
-    Dispatcher(std::span<const UnitProgress> units, int ranks);
+    /// `remaining` is the time that each unit still takes.
+    Dispatcher(std::span<const UnitProgress> units, std::span<const Seconds> remaining, int ranks);
 
     /// The first round, dealt like cards, so that each rank gets its share of the longest.
     std::vector<std::vector<std::int64_t>> deal(std::span<const int> wanted_by_rank);

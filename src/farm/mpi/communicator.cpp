@@ -44,7 +44,9 @@ void serialize(Io& io, RunSettings& settings, unsigned /*version*/) {
 
 template <class Io>
 void serialize(Io& io, UnitStatus& status, unsigned /*version*/) {
-    io & status.row & status.elapsed_seconds & status.fraction_done & status.state;
+    Progress& progress = status.progress;
+    io & status.row & progress.elapsed & progress.fraction_done & progress.samples & progress.tau
+       & progress.step & progress.ns_per_site & progress.update & status.state;
 }
 
 template <class Io>

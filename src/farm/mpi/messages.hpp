@@ -4,10 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "simulation/cost/rates.hpp"
+
 namespace annni {
 
 /// Keeps messages below the size at which MPI makes the receiver wait for the sender.
-inline constexpr int max_units_per_order = 128;
+inline constexpr int max_units_per_order = 100;
 
 /// From the master, once the archive is ready, and again at the end.
 struct RunSettings {
@@ -21,8 +23,7 @@ struct UnitStatus {
     enum class State { running, finished, failed };
 
     std::int64_t row = 0;
-    float elapsed_seconds = 0;
-    float fraction_done = 0;
+    Progress progress;
     State state = State::running;
 };
 

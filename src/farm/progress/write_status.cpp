@@ -6,7 +6,6 @@
 #include <ostream>
 
 #include "annni/archive/collection.hpp"
-#include "annni/simulation/cost.hpp"
 #include "annni/support/durations.hpp"
 #include "annni/support/error.hpp"
 #include "annni/support/text.hpp"
@@ -77,9 +76,10 @@ std::string outlook(const Forecast& forecast, const std::optional<LiveRun>& run)
         run ? fmt::format("running as process {} on {}", run->process, run->host) : "not running");
 }
 
-Seconds guess_for(const std::vector<Job>& unit, const std::filesystem::path& archive) {
+bool add_stored_unit(std::vector<UnitProgress>& units, const Job& job, const Summary& summary,
+                     const std::filesystem::path& archive) {
     try {
-        return guess_duration(unit);
+        return add_unit(units, job, summary);
     } catch (const InputError& error) {
         throw InputError(fmt::format("{}: {}; use the annni that wrote this archive",
                                      archive.string(), error.what()));
@@ -104,18 +104,13 @@ void write_status(std::ostream& out, const std::filesystem::path& archive) {
         }
         points.back().add(jobs[job], summary);
         finished_jobs += finished ? 1 : 0;
-        if (const std::vector<Job> unit = unit_begun_by(jobs[job]); !unit.empty()) {
-            units.push_back({.kind = new_point ? units.size() : units.back().kind,
-                             .guess = guess_for(unit, archive),
-                             .elapsed = summary.elapsed,
-                             .fraction_done = summary.fraction_done,
-                             .finished = finished});
+        if (add_stored_unit(units, jobs[job], summary, archive)) {
             point_of_unit.push_back(points.size() - 1);
         }
     }
 
-    const Forecast forecast(units);
-    for (std::size_t unit = 0; unit < units.size() && forecast.measured; ++unit) {
+    const Forecast forecast = Forecast::of(units);
+    for (std::size_t unit = 0; unit < units.size() && forecast.under_way; ++unit) {
         if (!units[unit].finished) {
             std::optional<Seconds>& remaining = points[point_of_unit[unit]].remaining;
             remaining = remaining.value_or(Seconds(0)) + forecast.remaining[unit];

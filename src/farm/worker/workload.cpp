@@ -18,16 +18,12 @@ constexpr Seconds longest_slice{0.4};
 constexpr Seconds work_ahead{0.1};
 constexpr std::size_t max_unpublished_jobs = 4096;
 
-constexpr double bytes_per_site = 16;
 /// Units are loaded before a thread is free only within this much memory.
 constexpr double spare_bytes = 64e6;
 
 double memory_of(const std::vector<Entry>& unit) {
-    return bytes_per_site * unit.front().job.point.shape.sites() * unit.size();
+    return working_memory(unit.front().job);
 }
-
-/// Threads that share a lattice wait for each other, and threads with a job each do not.
-constexpr double team_efficiency = 0.8;
 
 /// Returns whether it has finished or failed.
 bool advance_unit(LoadedUnit& loaded, Deadline deadline, int threads) noexcept {
@@ -78,9 +74,8 @@ int run_slice(std::list<LoadedUnit>& units, int threads, Deadline deadline) {
 }
 
 UnitStatus status_of(const ActiveUnit& unit, UnitStatus::State state) {
-    const Summary summary = unit.simulation.summary();
-    return {unit.entries.front().row, static_cast<float>(summary.elapsed.count()),
-            static_cast<float>(summary.fraction_done), state};
+    const Entry& first = unit.entries.front();
+    return {first.row, progress_of(first.job, unit.simulation.summary()), state};
 }
 
 }  // namespace

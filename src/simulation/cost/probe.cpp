@@ -1,12 +1,13 @@
 #include "simulation/cost/probe.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <ctime>
 
 #include "simulation/identity.hpp"
+#include "simulation/observables/observable.hpp"
 #include "simulation/pilot/trial.hpp"
-#include "simulation/recorder.hpp"
 
 namespace annni {
 namespace {
@@ -14,6 +15,8 @@ namespace {
 constexpr double most_probe_bytes = 0x1p26;
 /// From the ground state, after which a sweep costs about what it will in equilibrium.
 constexpr Sweeps warm_up{24};
+/// An observable may skip most samples, so a timing takes this many where they come quickly.
+constexpr double least_samples = 16;
 /// An unfinished pilot's τ is taken as it is once the pilot has lasted this many of them.
 constexpr double taus_to_believe = 100;
 
@@ -54,7 +57,7 @@ double sweeps_of(const Ladder& ladder, Shape shape) {
     return spins / static_cast<double>(shape.sites());
 }
 
-/// Samples as a job does, for a small part of the limit, and completes the finding. Without
+/// Samples as a job does, for a part of the limit, and completes the finding. Without
 /// `tunings` it makes do with what the warm-up shows.
 void time_sampling(std::vector<Job> jobs, std::vector<Tuning> tunings, Sweeps tau, ProbeLimit limit,
                    Finding& finding) {
@@ -68,12 +71,22 @@ void time_sampling(std::vector<Job> jobs, std::vector<Tuning> tunings, Sweeps ta
 
     Stopwatch watch;
     Ladder ladder(jobs, tunings, [](const Job& job) { return key_of(job); });
-    std::vector<Recorder> recorders(jobs.begin(), jobs.end());
+    std::vector<Meters> meters(jobs.begin(), jobs.end());
+    Series series;
+    std::vector<double> block(meters[0].layout().block_columns);
+    const Sweeps between_samples = jobs[0].schedule.measure_every.in_sweeps(tau);
+    // From the middle of the job, since an observable may work harder on the first samples.
+    Samples index(jobs[0].schedule.samples().value / 2);
     const auto record = [&] {
         for (std::size_t rung = 0; rung < jobs.size(); ++rung) {
-            recorders[rung].record(ladder.rungs()[rung].chain,
-                                   jobs[0].schedule.measure_every.in_sweeps(tau), 1);
+            Update& update = ladder.rungs()[rung].chain.update();
+            const std::optional<Spins> copy = finding.update->pace == Pace::variable
+                                                  ? std::optional(update.spins())
+                                                  : std::nullopt;
+            meters[rung].measure({update, copy ? &*copy : nullptr, 1, index, between_samples},
+                                 series, block);
         }
+        index += Samples(1);
     };
     record();
     finding.setup = watch.lap() / rungs;
@@ -90,22 +103,35 @@ void time_sampling(std::vector<Job> jobs, std::vector<Tuning> tunings, Sweeps ta
     }
     ladder.restart_counts();
 
-    const Interval spacing =
-        Interval::of(jobs[0].schedule.measure_every.in_sweeps(tau), tunings, shape);
-    const Seconds enough = std::clamp(limit.cpu_time / 16, Seconds(0.002), Seconds(0.05));
-    Seconds updating{0}, measuring{0}, reading_the_clock{0};
-    double samples = 0;
-    for (watch.lap(); updating + measuring < enough; ++samples) {
-        Slice slice = brief_slice();
-        ladder.run(spacing, spins_in(Sweeps(HUGE_VAL), shape), slice);
-        updating += watch.lap();
-        record();
-        measuring += watch.lap();
-        reading_the_clock += watch.lap();
+    const Interval spacing = Interval::of(between_samples, tunings, shape);
+    const Seconds enough = std::clamp(limit.cpu_time / 12, Seconds(0.001), Seconds(0.1));
+    // Medians, since even a CPU clock counts page faults and the pauses of a virtual machine.
+    std::array<Seconds, 3> sweep_times{}, sample_times{};
+    for (std::size_t batch = 0; batch < sweep_times.size(); ++batch) {
+        const double sweeps_before = sweeps_of(ladder, shape);
+        Seconds updating{0}, measuring{0}, reading_the_clock{0};
+        double samples = 0;
+        watch.lap();
+        for (Seconds wanted = enough; samples == 0 || updating + measuring < wanted; ++samples) {
+            Slice slice = brief_slice();
+            const bool frequent =
+                ladder.run(spacing, spins_in(Sweeps(HUGE_VAL), shape), slice) == Outcome::done;
+            wanted = frequent && samples + 1 < least_samples ? 8 * enough : enough;
+            updating += watch.lap();
+            record();
+            measuring += watch.lap();
+            reading_the_clock += watch.lap();
+        }
+        const auto net = [&](Seconds time) {
+            return std::max({time - reading_the_clock, time / 10, Seconds(1e-9)});
+        };
+        sweep_times[batch] = net(updating) / (sweeps_of(ladder, shape) - sweeps_before);
+        sample_times[batch] = net(measuring) / (samples * rungs);
     }
-    const auto net = [&](Seconds time) { return std::max(time - reading_the_clock, time / 10); };
-    finding.sweep = net(updating) / sweeps_of(ladder, shape);
-    finding.sample = net(measuring) / (samples * rungs);
+    std::ranges::sort(sweep_times);
+    std::ranges::sort(sample_times);
+    finding.sweep = sweep_times[1];
+    finding.sample = sample_times[1];
 }
 
 }  // namespace
@@ -133,18 +159,21 @@ Finding probe_pilot(const Job& job, const Rates& expected, ProbeLimit limit) {
     trial.reset();
 
     Finding finding{.update = &update_kind(result.update), .pilot = spent, .pilot_done = done};
+    const ProbeLimit for_timing{limit.cpu_time / 10, limit.deadline};
     if (done) {
         finding.tau = std::max(tau, Sweeps(1e-3));
         finding.step = Sweeps(1 / result.tunings[0].steps_per_sweep);
-        time_sampling(jobs, result.tunings, tau, limit, finding);
+        time_sampling(jobs, result.tunings, tau, for_timing, finding);
         return finding;
     }
-    time_sampling(jobs, {}, tau, {limit.cpu_time / 8, limit.deadline}, finding);
+    time_sampling(jobs, {}, tau, for_timing, finding);
     finding.pilot = std::max(1.5 * spent, expected.pilot);
     if (tau > Sweeps(0)) {
         // A short series shows too short a τ.
         const bool believed = spent > taus_to_believe * tau.value * *finding.sweep;
-        const Sweeps as_expected = expected.sweep / *finding.sweep * expected.tau;
+        const UpdateSettings settings = job.point.update_settings();
+        const Sweeps as_expected = sweep_cost(*expected.update, settings) /
+                                   sweep_cost(*finding.update, settings) * expected.tau;
         finding.tau = believed ? tau : std::max(tau, as_expected);
     }
     return finding;
