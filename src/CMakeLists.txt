@@ -47,8 +47,11 @@ include(${PROJECT_SOURCE_DIR}/cmake/flags.cmake)
 annni_module(dataset PUBLIC annni::analysis PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto)
 include(${PROJECT_SOURCE_DIR}/cmake/archive_format.cmake)
 
+annni_module(refine PUBLIC annni::analysis annni::campaign PRIVATE annni::exact)
+
 add_executable(annni)
 annni_sources(annni ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-target_link_libraries(annni PRIVATE annni::farm annni::dataset annni::exact CLI11::CLI11 fmt::fmt)
+target_link_libraries(annni PRIVATE annni::farm annni::dataset annni::refine annni::exact
+                      CLI11::CLI11 fmt::fmt)
 # Nothing here is hot, and CLI11 is slow to optimise.
 target_compile_options(annni PRIVATE $<$<CONFIG:Release>:-O1>)

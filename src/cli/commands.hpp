@@ -14,6 +14,7 @@ void add_run(CLI::App& app);
 void add_status(CLI::App& app);
 void add_merge(CLI::App& app);
 void add_analyze(CLI::App& app);
+void add_refine(CLI::App& app);
 void add_tau(CLI::App& app);
 void add_export(CLI::App& app);
 void add_exact(CLI::App& app);

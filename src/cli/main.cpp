@@ -50,8 +50,8 @@ ExitStatus dispatch(int argc, char** argv) {
                          fmt::format("annni {}\ncommit {}\nbuild {}", annni::program_version(),
                                      annni::program_commit(), annni::build_description()));
     using namespace annni::cli;
-    for (const auto add :
-         {add_plan, add_run, add_status, add_merge, add_analyze, add_tau, add_export, add_exact}) {
+    for (const auto add : {add_plan, add_run, add_status, add_merge, add_analyze, add_refine,
+                           add_tau, add_export, add_exact}) {
         add(app);
     }
 

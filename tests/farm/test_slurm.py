@@ -11,7 +11,7 @@ import pytest
 
 from farming import (ENDLESS, OVER_TCP, archive_of, checkpoints, finished_archive, preloaded,
                      records, results, run, seeds, tables, wait_until, write_input)
-from programs import ANNNI, HYDRA, MPIEXEC, ROOT, environment
+from programs import ANNNI, HYDRA, MPIEXEC, ROOT, environment, rows
 
 pytestmark = pytest.mark.slow
 
@@ -281,3 +281,39 @@ def test_a_rank_that_is_slow_to_start_mpi_does_not_crash(cluster, tmp_path):
                          write_input(tmp_path / "scan.yaml"),
                          ANNNI=annni_after(tmp_path, exports(QUIRK_LATE_RANK=0)))
     assert job.end() == ("COMPLETED", 0, 0), job.log
+
+
+def test_a_campaign_is_refined_to_its_target_across_a_requeue(cluster, tmp_path):
+    source = write_input(tmp_path / "my scan.yaml", sampling=50)
+    # The warning comes while the first refine reads the archive.
+    warn = annni_after(tmp_path, '[[ $SLURM_RESTART_COUNT || $1 != refine ]] || '
+                                 '{ scancel --batch --signal=USR1 $SLURM_JOB_ID; sleep 1; }')
+    job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "refine.sbatch", source.name, 1,
+                         "--error", "energy=0.003", ANNNI=warn)
+    assert job.end() == ("COMPLETED", 0, 1), job.log
+    assert job.log.count("on 2 ranks") >= 3 and job.log.endswith("outcome: done\n"), job.log
+    assert not list(tmp_path.glob("*.seconds")) and not list(tmp_path.glob("*next*"))
+    [row] = rows(tables(archive_of(source))["observables.csv"].decode())
+    assert float(row["energy_err"]) <= 0.003 and not row["flags"]
+
+
+def test_a_round_that_is_warned_saves_and_goes_on_until_cancelled(cluster, tmp_path):
+    source = write_input(tmp_path / "scan.yaml", ENDLESS)
+    job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "refine.sbatch", source, 10**6)
+    for restarts in 0, 1:
+        wait_until(lambda: job.log.count("annni: running") > restarts, "it ran", pause=0.05)
+        cluster.call("scancel", *([] if restarts else ["--batch", "--signal=USR1"]), job.number)
+    assert job.end()[::2] == ("CANCELLED", 1), job.log
+    assert re.findall(r"stopped by (\w+), .* everything saved", job.log) == ["SIGUSR1", "SIGTERM"]
+    assert "2 jobs to finish first" in job.log and "starts again" not in job.log
+
+
+@pytest.mark.parametrize("keys, arguments, status, message", [
+    (ENDLESS, [0.001], 3, "The budget of 0.001 core hours is spent"),
+    ({}, [1, "--error", "tc=0.1"], 3, "no row of transitions.csv"),
+    ({}, ["--error", "tc=0.1"], 2, "give the input and the core hours"),
+], ids=["budget", "out of reach", "no budget"])
+def test_refining_ends_with_the_reason(keys, arguments, status, message, cluster, tmp_path):
+    source = write_input(tmp_path / "scan.yaml", **{"sampling": 5000, **keys})
+    job = cluster.submit(tmp_path, *ONE_RANK_A_NODE, JOBS / "refine.sbatch", source, *arguments)
+    assert job.end() == ("FAILED", status, 0) and message in job.log, job.log
