@@ -38,6 +38,17 @@ class DirectSums {
 
     /// Prepares for the waves with this n along x.
     void sum_rows(const Spins& spins, int n) {
+        row_sums_.resize(shape_.rows());
+        if (n == 0) {
+            for (int row = 0; row < shape_.rows(); ++row) {
+                int up = 0;
+                for (const Word word : spins.rows(row)) {
+                    up += std::popcount(word);
+                }
+                row_sums_[row] = up;
+            }
+            return;
+        }
         const auto phase = [&](std::int64_t x) { return roots_[0][x * n % shape_.lx]; };
         // Σ e^(ikx) over the set bits of a byte that starts at x = 0.
         std::array<Complex, 256> byte_sums{};
@@ -51,7 +62,6 @@ class DirectSums {
         for (int x = 0; x < shape_.lx; x += 8) {
             byte_phases_.push_back(phase(x));
         }
-        row_sums_.resize(shape_.rows());
         for (int row = 0; row < shape_.rows(); ++row) {
             const std::span bytes = std::as_bytes(spins.rows(row));
             Complex sum;
@@ -184,16 +194,16 @@ std::span<const double> WaveMeter::powers(const Spins& spins, std::span<const Wa
     constexpr std::size_t few_groups = 8;
     Workspace& work = *work_;
     work.powers.assign(groups.size(), 0);
-    if (groups.size() <= few_groups) {
-        for (const int n : axial_numbers(groups)) {
-            work.direct.sum_rows(spins, n);
-            work.add(groups, [&](Wave wave) { return wave[0] == n ? work.direct.power(wave) : 0; });
-        }
-    } else if (along_x(groups)) {
+    if (groups.size() > 2 && along_x(groups)) {
         work.line.measure(spins);
         const std::span structure_factor = work.line.structure_factor();
         const auto sites = static_cast<double>(spins.shape().sites());
         work.add(groups, [&](Wave wave) { return sites * structure_factor[wave[0]]; });
+    } else if (groups.size() <= few_groups) {
+        for (const int n : axial_numbers(groups)) {
+            work.direct.sum_rows(spins, n);
+            work.add(groups, [&](Wave wave) { return wave[0] == n ? work.direct.power(wave) : 0; });
+        }
     } else {
         work.lattice.transform(spins);
         work.add(groups, [&](Wave wave) { return work.lattice.power(wave); });

@@ -12,13 +12,14 @@ PointSamples::PointSamples(const Measurements& measurements, const std::vector<s
     : point_(&measurements.jobs[jobs.front()].point), series_(jobs.size()) {
     std::int64_t end = 0;
     for (const std::size_t job : jobs) {
-        ends_.push_back(end += measurements.summary(job).samples.value);
-        layouts_.emplace_back(measurements.jobs[job]);
+        const std::int64_t samples = measurements.summary(job).samples.value;
+        ends_.push_back(end += samples);
+        for (const Placement& at : layouts_.emplace_back(measurements.jobs[job]).placements) {
+            counts_[at.observable->name] += samples;
+        }
     }
     for (const Observable& observable : observables()) {
-        const bool in_all = std::ranges::all_of(layouts_, [&](const SampleLayout& layout) {
-            return std::ranges::count(layout.placements, &observable, &Placement::observable) > 0;
-        });
+        const bool in_all = count_with(observable.name) == end;
         for (const Estimator& estimator : observable.estimators) {
             if (in_all && estimator.formula != nullptr) {
                 estimators_.push_back(&estimator);
@@ -42,11 +43,8 @@ bool PointSamples::has(std::string_view estimator) const {
 }
 
 std::int64_t PointSamples::count_with(std::string_view observable) const {
-    std::int64_t count = 0;
-    for (std::size_t job = 0; job < series_.size(); ++job) {
-        count += range(observable, job) ? std::ssize(series_[job].samples) : 0;
-    }
-    return count;
+    const auto found = counts_.find(observable);
+    return found != counts_.end() ? found->second : 0;
 }
 
 std::optional<SampleRange> PointSamples::range(std::string_view observable, std::size_t job) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -74,6 +75,7 @@ class PointSamples {
     std::vector<SampleLayout> layouts_;
     std::vector<Series> series_;
     std::vector<std::int64_t> ends_;
+    std::map<std::string_view, std::int64_t> counts_;
     std::vector<const Estimator*> estimators_;
 };
 
