@@ -89,9 +89,9 @@ measure_every: 2""")
     # There are some 150 comparisons in all, so chance would put one beyond three errors.
     for row in [table("observables")[0], between]:
         at = float(row["temperature"])
-        beside_induced_m = field != 0 and wave == (1, 0)
-        assert (row["xi_x"] == "") == beside_induced_m
-        for axis in [1] if beside_induced_m else [0, 1]:
+        induced = field != 0 and open_x
+        assert (row["xi_x"] == row["xi_y"] == "") == induced
+        for axis in [] if induced else [0, 1]:
             length = exact.length(wave, axis, at)
             check(row, "xi_" + "xy"[axis], length, 0.05 * length, errors=4)
         if not groups:
@@ -151,6 +151,26 @@ def test_odd_sides_frustrate_an_antiferromagnet_and_even_ones_are_advised(tmp_pa
 L: [7, 9, 11]\ntemperature: [2, 2.2, 2.4, 2.6]""")("transitions")
     assert (scan["tc"], scan["flags"]) == ("", "wave-mismatch")
     assert scan["advice"].endswith("use L = 4, 8, 12")
+
+
+def test_one_size_that_does_not_fit_leaves_a_pinned_order_its_transition(tmp_path):
+    triangular = ANTIFERROMAGNET.replace("]}", ", {offset: [1, 1], J: -1}]}")
+    table = analysed(tmp_path, f"""model: {triangular}\nfield: 3\nalgorithm: metropolis
+L: [6, 9, 12, 14]\ntemperature: [1.2, 1.3, 1.4, 1.5]\nsampling: 30000\nmeasure_every: 10
+equilibration: 2000""")
+    [scan] = table("transitions")
+    assert scan["tc"] and "floating" not in scan["flags"] and wave_of(scan) == [2 * PI / 3] * 2
+    assert [row["l"] for row in table("transitions_by_size")
+            if "wave-mismatch" in row["flags"]] == ["14"]
+
+
+def test_stripes_of_either_direction_are_one_order_on_unequal_sides_too(tmp_path):
+    table = analysed(tmp_path, """model: j1-j2\nkappa: 1\nalgorithm: metropolis
+shape: [8x12, 12x18, 16x24]\ntemperature: {from: 1.8, to: 2.3, step: 0.1}\nstart: random
+equilibration: 2000\nsampling: 20000\nmeasure_every: 10""")
+    sizes = table("transitions_by_size")
+    assert all(row["t_lock_in"] == "" and "wave-mismatch" not in row["flags"] for row in sizes)
+    check(table("transitions")[0], "tc", 2.083, 0.04)
 
 
 def test_layers_set_in_by_a_first_order_transition_and_get_no_exponents(tmp_path):

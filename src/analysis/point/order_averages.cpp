@@ -197,9 +197,16 @@ void report_waves(const WaveSums& sums, GroupOf group_of, const PointRecord& rec
 }  // namespace
 
 double peak_ratio(std::span<const double> powers, const Point& point, Wave wave, int axis) {
-    Wave step{};
-    step[axis] = 1;
-    return point.field != 0 && wave == step
+    // A field induces an amplitude wherever k is 0 along all periodic axes.
+    const auto induced = [&](int step) {
+        Wave moved = wave;
+        moved[axis] += step;
+        for (int other = 0; other < 3; ++other) {
+            moved[other] = point.boundaries.open[other] ? 0 : moved[other];
+        }
+        return point.field != 0 && moved == Wave{};
+    };
+    return induced(-1) || induced(1) || (wave != Wave{} && induced(0))
                ? unknown
                : powers[WavePowers::peak] / powers[WavePowers::beside + axis];
 }
@@ -245,7 +252,9 @@ OrderAverages order_averages(const Measurements& measurements, const PointSample
             order.estimator == "abs_m" ? thermal : averages_with(order.estimator, samples, record);
         averages = {of_order.abs_m, of_order.susceptibility, of_order.binder};
     }
-    const bool nothing_orders = estimator.empty() || averages.order.value == 0;
+    const bool nothing_orders =
+        estimator.empty() || (averages.order.value == 0 &&
+                              ordering_waves(measurements.jobs[record.jobs.front()]).empty());
     if (nothing_orders) {
         order.estimator = {};
         averages = {};

@@ -27,8 +27,9 @@ struct WavePowers {
     static constexpr int sums = 4;
 };
 
-/// S(k)/S(k ± δ) along an axis, from the sums of a wave's WavePowers. It is unknown next to k = 0
-/// in a field, since the magnetisation that the field induces is no fluctuation.
+/// S(k)/S(k ± δ) along an axis, from the sums of a wave's WavePowers. It is unknown where those
+/// hold an amplitude that a field induces, which is no fluctuation. At k = 0 the caller takes that
+/// out.
 double peak_ratio(std::span<const double> powers, const Point& point, Wave wave, int axis);
 
 /// The second-moment correlation length, from that ratio.

@@ -65,8 +65,10 @@ Estimate EnergyHistogram::barrier() const {
 
 bool barrier_deepens(std::span<const Estimate> barriers) {
     constexpr double least_barrier = 0.1;
-    return barriers.back().value > least_barrier &&
-           (barriers.size() == 1 || !(barriers.end()[-2].value >= barriers.back().value));
+    const Estimate last = barriers.back();
+    const Estimate before = barriers.size() > 1 ? barriers.end()[-2] : Estimate{};
+    return last.value > least_barrier &&
+           !(last.value - before.value < std::hypot(last.error, before.error));
 }
 
 }  // namespace annni::analysis

@@ -38,7 +38,7 @@ struct WaveOfModel {
 std::array<Estimate, 3> detuning_near(const ThermalCurves& curves, Wave wave, double temperature) {
     std::array<Estimate, 3> mean;
     const Segment* segment = curves.segment_at(temperature);
-    if (segment == nullptr || WaveOfModel(segment->lattice(), wave).period() <= 2) {
+    if (segment == nullptr) {
         return mean;
     }
     for (int axis = 0; axis < 3; ++axis) {
@@ -58,15 +58,32 @@ std::array<Estimate, 3> detuning_near(const ThermalCurves& curves, Wave wave, do
 
 bool is_ground_state_wave(const Point& lattice, Wave wave) {
     const Ordering ordering = ordering_of(lattice.hamiltonian(), lattice.shape.dimension());
-    const WaveOfModel own(lattice, wave);
-    return std::ranges::any_of(own.symmetry.group_of(own.wave), [&](Wave image) {
-        return std::ranges::any_of(ordering.pattern, [&](Wave one) {
-            return same_wave_vector(image, own.cube, one, ordering.shape);
-        });
-    });
+    return std::ranges::any_of(
+        ordering.pattern, [&](Wave one) { return same_order(lattice, wave, ordering.shape, one); });
+}
+
+/// Where J(k) is highest, if symmetry holds the order there.
+std::optional<std::array<double, 3>> pinned_wave_vector(const Point& lattice) {
+    const Ordering ordering = ordering_of(lattice.hamiltonian(), lattice.shape.dimension());
+    const WaveSymmetry symmetry({lattice.hamiltonian().classes}, ordering.shape);
+    const auto is_corner = [&](Wave wave) {
+        return symmetry.pins(wave) &&
+               standard_form({2 * wave[0], 2 * wave[1], 2 * wave[2]}, ordering.shape) != Wave{};
+    };
+    if (ordering.commensurate || std::ranges::all_of(ordering.highest, is_corner)) {
+        return wave_vector(ordering.highest.back(), ordering.shape);
+    }
+    return std::nullopt;
 }
 
 }  // namespace
+
+bool same_order(const Point& lattice, Wave wave, Shape other_shape, Wave other) {
+    const WaveOfModel own(lattice, wave);
+    return std::ranges::any_of(own.symmetry.group_of(own.wave), [&](Wave image) {
+        return same_wave_vector(image, own.cube, other, other_shape);
+    });
+}
 
 Onset modulated_onset(const Point& lattice, Wave wave) {
     Onset onset{.magnitude = Magnitude::order, .wave = wave, .shape = lattice.shape};
@@ -91,7 +108,7 @@ Onset modulated_onset(const Point& lattice, Wave wave) {
 bool may_float(const Point& lattice, Wave wave) {
     const WaveOfModel own(lattice, wave);
     return lattice.shape.dimension() == 2 && !own.symmetry.pins(own.wave) &&
-           !ordering_of(lattice.hamiltonian(), 2).commensurate;
+           !pinned_wave_vector(lattice);
 }
 
 std::string sizes_that_fit(const ThermalCurves& curves, Wave wave, double temperature) {
@@ -99,15 +116,16 @@ std::string sizes_that_fit(const ThermalCurves& curves, Wave wave, double temper
     const Shape shape = lattice.shape;
     const std::array sides = {shape.lx, shape.ly, shape.lz};
     const std::array detuning = detuning_near(curves, wave, temperature);
-    const bool commensurate = ordering_of(lattice.hamiltonian(), shape.dimension()).commensurate;
+    const std::optional pinned = pinned_wave_vector(lattice);
+    // Stripes can lie along any axis, so each side has to hold the period of any.
+    const double pinned_turns = pinned ? std::ranges::max(*pinned) / (2 * std::numbers::pi) : 0;
     // The lattice whose x side is `size`, and how far it misses the peak, in its spacings of k.
     const auto scaled = [&](int size, int axis) { return 1.0 * size * sides[axis] / shape.lx; };
     const auto miss = [&](int size) {
         double worst = 0;
         for (int axis = 0; axis < shape.dimension(); ++axis) {
             const double n = wave[axis] + (detuning[axis].known() ? detuning[axis].value : 0);
-            const double per_site =
-                commensurate ? std::round(2 * n / sides[axis]) / 2 : n / sides[axis];
+            const double per_site = pinned_turns > 0 ? pinned_turns : n / sides[axis];
             const double side = scaled(size, axis);
             worst = std::max({worst, side == std::round(side) ? 0.0 : 1.0,
                               std::abs(std::remainder(side * per_site, 1))});
@@ -136,8 +154,15 @@ std::string sizes_that_fit(const ThermalCurves& curves, Wave wave, double temper
 
 double detuning_shift(const ThermalCurves& curves, Wave wave, double temperature) {
     constexpr double farthest = 0.25;
+    if (const WaveOfModel own(*curves.points.front()->point, wave); own.symmetry.pins(own.wave)) {
+        return 0;
+    }
+    const std::array detuning = detuning_near(curves, wave, temperature);
+    if (std::ranges::none_of(detuning, &Estimate::known)) {
+        return unknown;
+    }
     double square = 0;
-    for (const Estimate along : detuning_near(curves, wave, temperature)) {
+    for (const Estimate along : detuning) {
         square += along.known()
                       ? std::max(0.0, along.value * along.value - along.error * along.error)
                       : 0;
@@ -161,8 +186,10 @@ Estimate lock_in_temperature(const ThermalCurves& curves) {
     // A paramagnet has an order of a few times 1/√N.
     const double least_order = std::max(0.4, 6 / std::sqrt(curves.shape().sites()));
     const std::optional<Wave> locked = curves.points.front()->order.wave;
-    const auto after = std::ranges::find_if(
-        curves.points, [&](const PointRecord* run) { return run->order.wave != locked; });
+    const auto after = std::ranges::find_if(curves.points, [&](const PointRecord* run) {
+        return run->order.wave != locked &&
+               !(run->order.wave && is_ground_state_wave(*run->point, *run->order.wave));
+    });
     if (!locked || after == curves.points.end()) {
         return {};
     }
@@ -175,9 +202,10 @@ Estimate lock_in_temperature(const ThermalCurves& curves) {
     const double low = cold.point->temperature;
     const double high = hot.point->temperature;
     if (const Segment* segment = curves.segment_at(low); segment->covers(high)) {
-        const Estimate crossing = jackknife(
-            find_zero(difference(segment->power(*locked), segment->power(*hot.order.wave)), low,
-                      high, segment->small_step()));
+        const Estimate crossing =
+            jackknife(find_zero(difference(segment->power(cold.order.wave.value_or(*locked)),
+                                           segment->power(*hot.order.wave)),
+                                low, high, segment->small_step()));
         if (crossing.known()) {
             return crossing;
         }

@@ -6,6 +6,9 @@
 
 namespace annni::analysis {
 
+/// Whether a symmetry of the model makes the two one wave vector, even if the shape lacks it.
+bool same_order(const Point& lattice, Wave wave, Shape other_shape, Wave other);
+
 /// The symmetry of that order decides its class.
 Onset modulated_onset(const Point& lattice, Wave wave);
 
@@ -18,7 +21,8 @@ bool may_float(const Point& lattice, Wave wave);
 std::string sizes_that_fit(const ThermalCurves& curves, Wave wave, double temperature);
 
 /// A lattice whose wave is off the peak of S(k) orders at too low a temperature, and all that hold
-/// that wave agree on it. This is by how much; it is infinite if the wave is too far off to tell.
+/// that wave agree on it. This is by how much; it is infinite if the wave is too far off to tell,
+/// and unknown if S(k) beside it is.
 double detuning_shift(const ThermalCurves& curves, Wave wave, double temperature);
 
 /// Where another wave takes over from that of the ground state, if the scan passes such a place

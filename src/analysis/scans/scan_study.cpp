@@ -111,8 +111,7 @@ Sizes comparable_sizes(const Sizes& all) {
         Sizes same;
         std::ranges::copy_if(all, std::back_inserter(same), [&](const SizeStudy* other) {
             return one->wave && other->wave && one->wave != Wave{} &&
-                   same_wave_vector(*one->wave, one->curves->shape(), *other->wave,
-                                    other->curves->shape());
+                   same_order(lattice_of(*one), *one->wave, other->curves->shape(), *other->wave);
         });
         if (same.size() > most.size() ||
             (same.size() == most.size() && !same.empty() && same.back() == one)) {
@@ -131,19 +130,27 @@ void conclude_modulated(ScanStudy& study, const Sizes& all, const SizeStudy& lar
         for (SizeStudy* size : all) {
             size->crossing = {.verdict = {Flag::floating}};
         }
-        give_up(study, {Flag::floating,
-                        "a floating phase may lie between the paramagnet and the ground state's "
-                        "phase; use peaks.csv and t_lock_in"});
+        give_up(study,
+                {Flag::floating, std::string("a floating phase may lie between the paramagnet and "
+                                             "the ground state's phase; use peaks.csv") +
+                                     (largest.lock_in.known()
+                                          ? " and t_lock_in"
+                                          : ", and for t_lock_in scan colder with the axis open")});
         return;
     }
     const Verdict mismatch = {Flag::wave_mismatch,
                               "the sizes hold different wave vectors, or one off the peak of S(k); "
                               "use " +
                                   sizes_that_fit(*largest.curves, wave, temperature)};
-    // A size that does not reach the transition stays, so that the advice can ask for it.
     Sizes sizes = comparable_sizes(all);
     const SizeStudy& shown = *sizes.back();
-    std::ranges::copy_if(all, std::back_inserter(sizes), [](auto* size) { return !size->wave; });
+    const Wave common = shown.wave.value_or(Wave{});
+    // A size that fits but does not reach the transition stays, so that the advice can ask for it.
+    std::ranges::copy_if(all, std::back_inserter(sizes), [&](const SizeStudy* size) {
+        const Shape shape = size->curves->shape();
+        return !size->wave && same_order(lattice_of(shown), common, shape,
+                                         nearest_wave(common, shown.curves->shape(), shape));
+    });
     std::ranges::sort(sizes);
     for (SizeStudy* size : all) {
         if (std::ranges::count(sizes, size) == 0) {
@@ -153,7 +160,6 @@ void conclude_modulated(ScanStudy& study, const Sizes& all, const SizeStudy& lar
     }
     cross(sizes, Magnitude::order);
     const bool too_few = sizes.size() < std::min(all.size(), min_sizes);
-    const Wave common = shown.wave.value_or(Wave{});
     const double shift = detuning_shift(*shown.curves, common, temperature);
     if (std::isinf(shift) || (too_few && sizes.size() == 1)) {
         give_up(study, mismatch);
@@ -162,9 +168,9 @@ void conclude_modulated(ScanStudy& study, const Sizes& all, const SizeStudy& lar
     study.onset = modulated_onset(lattice_of(shown), common);
     conclude(study, sizes, geometry, *study.onset);
     for (Estimate* tc : {&study.transition.tc, &study.transition.tc_from_xi}) {
-        tc->error = std::hypot(tc->error, shift);
+        tc->error = std::hypot(tc->error, std::isnan(shift) ? 0 : shift);
     }
-    if (too_few) {
+    if (too_few || (std::isnan(shift) && study.transition.tc.known())) {
         study.transition.flags |= mismatch.flags;
         study.advice = mismatch.advice;
     }
@@ -211,12 +217,13 @@ void look_for_other_order(ScanStudy& study, const Sizes& sizes, const Geometry& 
     }
 }
 
-/// From the two largest sizes that have it, if it shifts as L^(−power). The error is that shift.
+/// From the largest size and the next that has it, if it shifts as L^(−power). The error is that
+/// shift.
 Estimate at_infinite_size(const Sizes& sizes, Estimate SizeStudy::*quantity, int power) {
     Sizes known;
     std::ranges::copy_if(sizes, std::back_inserter(known),
                          [&](const SizeStudy* size) { return (size->*quantity).known(); });
-    if (known.size() < 2) {
+    if (known.size() < 2 || known.back() != sizes.back()) {
         return {};
     }
     const SizeStudy& large = *known.back();
@@ -226,6 +233,20 @@ Estimate at_infinite_size(const Sizes& sizes, Estimate SizeStudy::*quantity, int
     return {
         (large.*quantity).value + shift,
         std::hypot(shift, (1 + lever) * (large.*quantity).error, lever * (small.*quantity).error)};
+}
+
+/// Whether the order collapses there, and does not just change into another.
+bool melts_at(const ThermalCurves& curves, double temperature) {
+    double colder = 0;
+    double hotter = 1;
+    for (const PointRecord* run : curves.points) {
+        if (run->point->temperature < temperature) {
+            colder = std::max(colder, run->order.mean);
+        } else {
+            hotter = std::min(hotter, run->order.mean);
+        }
+    }
+    return hotter < 0.6 * colder;
 }
 
 /// Replaces the fit if the transition is of first order.
@@ -246,7 +267,8 @@ void test_for_first_order(ScanStudy& study, const Sizes& sizes, const Geometry& 
     const bool surely_continuous = study.onset && study.onset->wave == Wave{} &&
                                    (lattice.couplings.empty() || !has_negative_coupling(lattice));
     if (!study.onset || surely_continuous || study.transition.flags & Flag::floating ||
-        barriers.empty() || !barrier_deepens(barriers)) {
+        !melts_at(*sizes.back()->curves, sizes.back()->t_nearest_peak.value) ||
+        !barrier_deepens(barriers)) {
         return;
     }
     const Flags kept = (study.transition.flags & Flag::wave_mismatch) |
@@ -305,6 +327,10 @@ ScanStudy study_scan(std::span<const ThermalCurves> sizes, const Geometry& geome
     }
     test_for_first_order(study, all, geometry);
     study.lock_in = at_infinite_size(all, &SizeStudy::lock_in, 1);
+    // Sizes that disagree so much are too small to be extrapolated.
+    if (!study.lock_in.exceeds(6) || study.lock_in.value > study.transition.tc.value) {
+        study.lock_in = {};
+    }
     for (const SizeStudy& size : study.sizes) {
         study.transition.flags |= study.lock_in.known() && size.lock_in.known()
                                       ? size.curves->doubts(size.lock_in.value)

@@ -172,13 +172,17 @@ Estimate exponent_of_large_sizes(SizeCurves curves, std::span<const double> tc) 
                : Estimate{};
 }
 
-/// If the cumulants show a correction to scaling, every other quantity shares it.
-Estimate critical_exponent(SizeCurves curves, const Location& location, double omega) {
+/// If the cumulants show a correction to scaling, every other quantity shares it. An exponent that
+/// is to be `inverted` has to be significant.
+Estimate critical_exponent(SizeCurves curves, const Location& location, double omega,
+                           bool inverted) {
     const auto [plain, acceptable] = fit_exponent(curves, location.best_tc);
     if (!acceptable && curves.size() > min_sizes) {
-        return critical_exponent(curves.subspan(1), location, omega);
+        return critical_exponent(curves.subspan(1), location, omega, inverted);
     }
-    const Estimate large = exponent_of_large_sizes(curves, location.best_tc);
+    const Estimate large = inverted || plain.exceeds(significant_errors)
+                               ? exponent_of_large_sizes(curves, location.best_tc)
+                               : plain;
     const Estimate corrected = location.shows_correction
                                    ? fit_exponent(curves, location.best_tc, omega).exponent
                                    : Estimate{};
@@ -199,14 +203,16 @@ std::vector<SizeCurve> with_curves(SizeCurves curves, Make make) {
 }
 
 void add_exponents(Transition& transition, const Location& location, const Onset& onset) {
-    const auto exponent = [&](auto make) {
-        return critical_exponent(with_curves(location.curves, make), location, onset.omega);
+    const auto exponent = [&](bool inverted, auto make) {
+        return critical_exponent(with_curves(location.curves, make), location, onset.omega,
+                                 inverted);
     };
     const auto exponent_of = [&](Segment::Quantity quantity) {
-        return exponent([&](auto& one) { return one.segment->curve(quantity, onset.magnitude); });
+        return exponent(false,
+                        [&](auto& one) { return one.segment->curve(quantity, onset.magnitude); });
     };
     // The cumulant falls with T, as fast as L^(1/ν).
-    const Estimate inverse_nu = exponent([](const SizeCurve& one) -> NoisyCurve {
+    const Estimate inverse_nu = exponent(true, [](const SizeCurve& one) -> NoisyCurve {
         return [slope = derivative(one.curve, one.segment->small_step())](double temperature) {
             std::vector<double> values = slope(temperature);
             std::ranges::transform(values, values.begin(), std::negate());
