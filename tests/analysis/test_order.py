@@ -111,6 +111,7 @@ measure_every: 2""")
         check(row, "s", structure[x, y], 0.1 * structure[x, y], errors=4)
 
 
+@pytest.mark.slow
 def test_an_antiferromagnet_in_a_field_has_its_ising_transition(tmp_path):
     table = analysed(tmp_path, f"""model: {ANTIFERROMAGNET}\nfield: 3\nalgorithm: metropolis
 L: [8, 16, 32]\ntemperature: [1.27, 1.3, 1.33]\nequilibration: 200 tau\nsampling: 4000 tau""")
@@ -123,6 +124,7 @@ L: [8, 16, 32]\ntemperature: [1.27, 1.3, 1.33]\nequilibration: 200 tau\nsampling
     check(scan, "tc", 1.29146, 0.02)
 
 
+@pytest.mark.slow
 def test_a_wide_scan_ignores_the_crossing_of_the_cumulants_in_the_paramagnet(tmp_path):
     table = analysed(tmp_path, """dimension: 3\nkappa: 0.8\nalgorithm: metropolis\nL: [5, 10, 20]
 temperature: {from: 4, to: 5.2, step: 0.1}""")
@@ -134,6 +136,7 @@ temperature: {from: 4, to: 5.2, step: 0.1}""")
     check(scan, "tc", TC_MODULATED, 0.08)
 
 
+@pytest.mark.slow
 def test_sizes_with_different_wave_vectors_give_no_tc_until_the_advised_ones_are_added(tmp_path):
     scan = """dimension: 3\nkappa: 0.8\nalgorithm: metropolis
 temperature: {from: 3.9, to: 4.3, step: 0.1}\nL: """
@@ -146,6 +149,7 @@ temperature: {from: 3.9, to: 4.3, step: 0.1}\nL: """
             if "wave-mismatch" in row["flags"]] == ["9", "11", "14"]
 
 
+@pytest.mark.slow
 def test_odd_sides_frustrate_an_antiferromagnet_and_even_ones_are_advised(tmp_path):
     [scan] = analysed(tmp_path, f"""model: {ANTIFERROMAGNET}\nalgorithm: metropolis
 L: [7, 9, 11]\ntemperature: [2, 2.2, 2.4, 2.6]""")("transitions")
@@ -153,6 +157,7 @@ L: [7, 9, 11]\ntemperature: [2, 2.2, 2.4, 2.6]""")("transitions")
     assert scan["advice"].endswith("use L = 4, 8, 12")
 
 
+@pytest.mark.slow
 def test_one_size_that_does_not_fit_leaves_a_pinned_order_its_transition(tmp_path):
     triangular = ANTIFERROMAGNET.replace("]}", ", {offset: [1, 1], J: -1}]}")
     table = analysed(tmp_path, f"""model: {triangular}\nfield: 3\nalgorithm: metropolis
@@ -164,15 +169,17 @@ equilibration: 2000""")
             if "wave-mismatch" in row["flags"]] == ["14"]
 
 
+@pytest.mark.slow
 def test_stripes_of_either_direction_are_one_order_on_unequal_sides_too(tmp_path):
     table = analysed(tmp_path, """model: j1-j2\nkappa: 1\nalgorithm: metropolis
 shape: [8x12, 12x18, 16x24]\ntemperature: {from: 1.8, to: 2.3, step: 0.1}\nstart: random
-equilibration: 2000\nsampling: 20000\nmeasure_every: 10""")
+equilibration: 2000\nsampling: 80000\nmeasure_every: 20""")
     sizes = table("transitions_by_size")
     assert all(row["t_lock_in"] == "" and "wave-mismatch" not in row["flags"] for row in sizes)
     check(table("transitions")[0], "tc", 2.083, 0.04)
 
 
+@pytest.mark.slow
 def test_layers_set_in_by_a_first_order_transition_and_get_no_exponents(tmp_path):
     table = analysed(tmp_path, """model: j1-j2\nkappa: 0.35\ndimension: 3\nalgorithm: metropolis
 L: [6, 8, 10]\ntemperature: [1.8, 1.84, 1.86]\nequilibration: 4000\nsampling: 60000
@@ -187,6 +194,7 @@ measure_every: 10""")
     assert sum((density[1:-1] > density[:-2]) & (density[1:-1] > density[2:])) == 2
 
 
+@pytest.mark.slow
 def test_a_weak_first_order_transition_does_not_pass_for_a_continuous_one(tmp_path):
     [scan] = analysed(tmp_path, """model: j1-j2\nkappa: 0.52\nalgorithm: metropolis\nL: [8, 12, 16]
 temperature: {from: 0.52, to: 0.64, step: 0.03}\nequilibration: 10000\nsampling: 150000
@@ -194,6 +202,7 @@ measure_every: 20""")("transitions")
     assert float(scan["nu"]) < 0.6 and "small-sizes" in scan["flags"]
 
 
+@pytest.mark.slow
 def test_a_floating_phase_gives_two_peaks_and_no_tc(tmp_path):
     table = analysed(tmp_path, """kappa: 0.6\nboundaries: {x: open}\nalgorithm: worm\nL: [12, 16]
 temperature: {from: 0.85, to: 1.85, step: 0.1}\nequilibration: 1000\nsampling: 20000
