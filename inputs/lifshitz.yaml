@@ -23,7 +23,10 @@ scans:
 
   - {kappa: 0.22, temperature: {from: 3.915, to: 3.945, count: 3}, sampling: 3e5, shape: [48x24x24, 64x32x32]}
   - {kappa: 0.24, temperature: {from: 3.845, to: 3.875, count: 3}, sampling: 3e5, shape: [48x24x24, 64x32x32]}
-  - {kappa: 0.26, temperature: {from: 3.77, to: 3.8, count: 3}, sampling: 3e5, shape: [48x24x24, 64x32x32]}
+  - {kappa: 0.26, temperature: {from: 3.785, to: 3.8, count: 2}, sampling: 3e5, shape: [48x24x24, 64x32x32]}
   - {kappa: 0.28, temperature: {from: 3.7, to: 3.73, count: 3}, sampling: 3e5, shape: [48x24x24, 64x32x32]}
-  - {kappa: 0.3, temperature: {from: 3.605, to: 3.665, count: 5}, sampling: 3e5, shape: [48x24x24, 64x32x32]}
+  - {kappa: 0.3, temperature: {from: 3.62, to: 3.665, count: 4}, sampling: 3e5, shape: [48x24x24, 64x32x32]}
   - {kappa: 0.32, temperature: {from: 3.545, to: 3.62, count: 6}, sampling: 3e5, shape: [48x24x24, 64x32x32]}
+  # These two are flagged with the shorter equilibration.
+  - {kappa: 0.26, temperature: 3.77, equilibration: 6e4, sampling: 3e5, shape: [48x24x24, 64x32x32]}
+  - {kappa: 0.3, temperature: 3.605, equilibration: 6e4, sampling: 3e5, shape: [48x24x24, 64x32x32]}

@@ -26,3 +26,25 @@ sampling: 3000
     [row] = rows(tmp_path / "lifshitz.csv")
     assert (row["kappa"], row["temperature"], row["flags"]) == ("", "", "few-sizes")
     assert row["advice"].endswith("add shape 32x8x8 and 48x12x12")
+
+
+@pytest.mark.long
+def test_the_shipped_input_locates_the_lifshitz_point_of_annni(tmp_path):
+    annni("run", ROOT / "inputs" / "lifshitz.yaml", cwd=tmp_path, timeout=None)
+    annni("analyze", "results/lifshitz.h5", "--out", ".", cwd=tmp_path)
+    [point] = rows(tmp_path / "lifshitz.csv")
+    kappa, error = estimate(point, "kappa")
+    assert point["flags"] == ""
+    assert error < 0.02
+    largest = {row["kappa"]: row for row in rows(tmp_path / "lifshitz_by_size.csv")
+               if row["l"] == "64"}
+
+    # Pleimling and Henkel have T_c = 3.7475(50) at kappa = 0.27.
+    (before, one), (after, other) = (estimate(largest[at], "crossing") for at in ("0.26", "0.28"))
+    assert abs((before + after) / 2 - 3.7475) < 3 * math.hypot(one / 2, other / 2, 0.005)
+
+    # They put the Lifshitz point there too, but the k² term is still positive beyond it.
+    # docs/lifshitz.md has the evidence from larger lattices.
+    k2, k2_error = estimate(largest["0.28"], "k2")
+    assert k2 > 5 * k2_error
+    assert 0.28 < kappa < 0.3 + 3 * error

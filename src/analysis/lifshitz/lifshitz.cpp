@@ -14,7 +14,7 @@ namespace {
 using KappaScan = std::map<double, std::map<int, std::map<double, const PointRecord*>>>;
 
 /// Sizes that differ by less have a crossing that is mostly noise.
-constexpr double smallest_size_ratio = 4.0 / 3;
+constexpr double smallest_size_ratio = 1.5;
 
 /// One size along T_c(κ).
 struct CriticalLine {

@@ -344,7 +344,7 @@ std::vector<Table> lifshitz_tables(const SharedColumns& shared) {
                  shared.advice})},
         {"lifshitz_by_size", "The values behind lifshitz.csv, at each κ and size",
          joined({shared.temperature_scan, shared.size,
-                 count_column("l_previous", "The next size that is at most ¾ of l", "sites"),
+                 count_column("l_previous", "The next size that is at most 2/3 of l", "sites"),
                  with_error("crossing", "Where the peaks of S(k) / L^(2 − η) of both sizes cross",
                             "J/k_B"),
                  with_error("k2", "In T/S(k) = k0 + k2 q + k4 q² there, with q = 4 sin²(k/2)", "J"),
