@@ -104,7 +104,8 @@ void CostModel::learn(const Job& job, const Finding& finding) {
     if (!finding.pilot) {
         return;
     }
-    known.chosen = finding.update;
+    // Until it is done, the update is only the candidate whose turn it was.
+    known.chosen = finding.pilot_done ? finding.update : known.chosen;
     known.pilot_done = finding.pilot_done;
     // Where nothing depends on τ, a pilot is too brief to find it.
     if (finding.tau && depends_on_pilot(job)) {

@@ -68,6 +68,11 @@ TEST_CASE("auto is expected to choose as it did at the nearest point") {
     }
     CHECK(model.rates(in_taus("auto", 48, 2.1)).update->name == "ph");
     CHECK(model.rates(in_taus("auto", 48, 2.9)).update->name == "worm");
+
+    // The candidates of an unfinished pilot take turns, so the one that ran last means nothing.
+    const Job unfinished = in_taus("auto", 48, 2.1);
+    model.learn(unfinished, Finding{.update = &update_kind("triple"), .pilot = Seconds(1)});
+    CHECK(model.rates(unfinished).update->name == "ph");
 }
 
 TEST_CASE("samples cost at least a step each, however short tau is") {
