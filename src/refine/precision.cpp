@@ -17,11 +17,9 @@
 namespace annni::refine {
 namespace {
 
-/// The share of the target at which a round aims. An error is itself uncertain by about 15%.
+/// The share of the target at which a round aims. An error is itself uncertain by 15% or more.
 constexpr double aim = 0.85;
 constexpr double least_growth = 1.5;
-/// After a miss. The error then has a systematic part, or came out too small the last time.
-constexpr double aim_after_miss = 0.75;
 /// The weight of the earlier rounds' errors beside the latest, whose noise they lessen.
 constexpr double weight_of_earlier = 0.3;
 /// Beyond this growth, a round stops short by `last_growth`, and the next sizes the rest anew.
@@ -29,7 +27,6 @@ constexpr double most_growth_at_once = 16;
 constexpr double last_growth = 6;
 /// To get any estimate at all, or to see whether a doubt about the sizes was chance.
 constexpr double blind_growth = 4;
-constexpr double growth_in_doubt = 2;
 /// No computer takes a campaign this much further.
 constexpr double hopeless_growth = 1e7;
 /// Samples that tell less than this are better drawn at the best temperature itself.
@@ -178,10 +175,9 @@ Progress pursue(const Goal& goal, Round& round) {
     const double error = goal.estimate.error;
     const double foretold = foretold_error(goal, matter, round.ledger);
     const std::string aiming = fmt::format("{:g} for {}", target, matter);
-    const bool missed = round.ledger.tries("last round to " + aiming) > 0;
-    const double too_large =
-        missed ? error / (aim_after_miss * target)
-               : std::pow(foretold / error, weight_of_earlier) * error / (aim * target);
+    const int misses = round.ledger.tries("last round to " + aiming);
+    const double weight = misses == 0 ? weight_of_earlier : 0;
+    const double too_large = std::pow(foretold / error, weight) * error / (aim * target);
     const double factor = std::max(too_large * too_large, least_growth);
     const std::string state = fmt::format("{}, not {:g}", state_of(goal), target);
     if (factor > hopeless_growth) {
@@ -190,8 +186,10 @@ Progress pursue(const Goal& goal, Round& round) {
                                    state, factor),
                        Progress::noise_remains);
     }
-    // Most of the error is then not statistical, and that part alone exceeds the target.
-    const bool stalled = error > 2 * foretold && error > std::hypot(foretold, target);
+    // Most of the error is then not statistical, and that part alone exceeds the target. A fit's
+    // error can double by chance, as its forms happen to differ, but not round after round.
+    const bool stalled =
+        error > (misses < 2 ? 3 : 2) * foretold && error > std::hypot(foretold, target);
     const bool in_doubt = stalled || !goal.size_flags.empty();
     if (in_doubt && !round.ledger.attempt("doubt about " + aiming, 1)) {
         return give_up(
@@ -204,7 +202,7 @@ Progress pursue(const Goal& goal, Round& round) {
                                       "lattice or another algorithm may help"),
             Progress::error_stays);
     }
-    const double growth = in_doubt                       ? std::min(factor, growth_in_doubt)
+    const double growth = in_doubt                       ? std::min(factor, blind_growth)
                           : factor > most_growth_at_once ? factor / last_growth
                                                          : factor;
     if (growth == factor && factor <= round.growth_limit) {

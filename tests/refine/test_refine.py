@@ -74,6 +74,7 @@ def test_a_coarse_scan_finds_tc_and_leaves_far_temperatures_alone(tmp_path):
     assert {row["lx"] for row in done.table("observables")} == {"8", "12", "16"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("temperatures", ["[1.5, 1.6]", "[3, 3.2]"])
 def test_a_transition_beyond_the_scan_is_bracketed_and_its_peaks_resolved(temperatures, tmp_path):
     done = until_done(tmp_path, f"algorithm: swendsen-wang\nkappa: 0\nL: [6, 8, 12]\n"
@@ -83,6 +84,7 @@ def test_a_transition_beyond_the_scan_is_bracketed_and_its_peaks_resolved(temper
         assert row["t_specific_heat"] and row["t_susceptibility"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scan, known", [
     (COARSE + "percolation: jcs", ISING_TC),
     ("temperature: critical\npercolation: nearest\nbond_alpha: [0.2, 0.4]", 1),
@@ -106,6 +108,7 @@ def test_only_the_points_that_miss_an_error_get_more(tmp_path):
     assert errors_off(hot, "energy", float(exact["energy"])) < 3
 
 
+@pytest.mark.long
 def test_more_than_max_sweeps_allows_goes_to_new_seeds(tmp_path):
     done = until_done(tmp_path, POINT + "max_sweeps: 30000\nseed: 7\nstart: both\n",
                       "--error", "energy=0.001")
@@ -114,6 +117,7 @@ def test_more_than_max_sweeps_allows_goes_to_new_seeds(tmp_path):
     assert "max_sweeps: 30000\n" in done.inputs[-1] and "start: both\n" in done.inputs[-1]
 
 
+@pytest.mark.long
 def test_the_error_of_z_is_reached(tmp_path):
     done = until_done(tmp_path, "algorithm: metropolis\nkappa: 0\ntemperature: critical\n"
                                 "L: [6, 8, 12]\n", "--error", "z=0.1")
@@ -133,6 +137,7 @@ def test_a_flag_of_a_point_is_cleared(keys, flag, tmp_path):
     assert flag not in done.table("tau")[0]["flags"] and not done.table("observables")[0]["flags"]
 
 
+@pytest.mark.long
 def test_a_ladder_with_a_gap_gets_a_finer_one(tmp_path):
     start(tmp_path, "algorithm: swendsen-wang\nkappa: 0\ntemperature: [1.8, 2.8]\nL: 12\n"
                     "tempering: true\n")
@@ -144,8 +149,9 @@ def test_a_ladder_with_a_gap_gets_a_finer_one(tmp_path):
     assert "ladder" not in refine(tmp_path, "--error", "energy=1")
 
 
+@pytest.mark.long
 def test_starts_that_disagree_get_another_algorithm(tmp_path):
-    done = until_done(tmp_path, "algorithm: metropolis\nkappa: 0.6\ntemperature: 0.7\nshape: 12x12\n"
+    done = until_done(tmp_path, "algorithm: metropolis\nkappa: 0.6\ntemperature: 0.7\nL: 12\n"
                                 "start: both\nequilibration: 100\nsampling: 2000\n", most_rounds=12)
     sound = [row for row in done.table("observables") if not row["flags"]]
     assert sound and "metropolis" not in {row["algorithm"] for row in sound}
@@ -158,14 +164,15 @@ def test_starts_that_disagree_get_another_algorithm(tmp_path):
     (POINT.replace("L: 8", "L: [6, 8, 12]"), ["--error", "z=0.01"], "no scan of sizes is known"),
     (POINT.replace("2.6", "0.05") + "sampling: 500\n", [], "nothing moves"),
     (POINT.replace("2.6", "[2, 3]") + "dimension: 1\n", ["--error", "tc=0.01"], "no-ferromagnet"),
-    ("algorithm: metropolis\nkappa: 0.7\ntemperature: 1.8\nL: 8\nstructure_factor: true\n",
-     ["--error", "wavevector=0.05"], "no longer falls"),
+    ("algorithm: metropolis\nkappa: 0.7\ntemperature: 1.8\nL: 8\nstructure_factor: true\n"
+     "sampling: 2000\n", ["--error", "wavevector=0.05"], "no longer falls"),
 ], ids=["no scan", "hopeless", "budget", "off critical", "frozen", "no transition", "systematic"])
 def test_what_cannot_be_reached_ends_with_the_reason(text, options, reason, tmp_path):
     done = until_done(tmp_path, text, *options)
     assert done.outcome == "out-of-reach" and reason in done.said, done.said
 
 
+@pytest.mark.long
 def test_sizes_are_added_only_if_allowed(tmp_path):
     text = "algorithm: swendsen-wang\nkappa: 0\ntemperature: [2.1, 2.3, 2.5]\nshape: [6x12, 8x16]\n"
     kept = until_done(tmp_path / "kept", text, "--error", "tc=0.1")

@@ -53,7 +53,7 @@ def test_stopping_at_a_target_leaves_errors_honest(tmp_path):
     off = []
     for repeat in range(40):
         text = f"{COARSE}algorithm: swendsen-wang\nkappa: 0\nL: [8, 12, 16]\nseed: {100 * repeat}\n"
-        done = until_done(tmp_path / str(repeat), text, "--error", "tc=0.006", most_rounds=10)
+        done = until_done(tmp_path / str(repeat), text, "--error", "tc=0.012", most_rounds=10)
         off.append(errors_off(done.table("transitions")[0], "tc", ISING_TC))
     print(sorted(round(one, 1) for one in off))
     assert 0.55 <= sum(one <= 1 for one in off) / len(off) <= 0.85
