@@ -50,6 +50,7 @@ clock=slurm-$SLURM_JOB_ID.seconds
 SECONDS=$(cat "$clock" 2>/dev/null || echo 0)
 rm -f "$clock"
 allowed=$(LC_ALL=C awk "BEGIN { printf \"%.0f\", $hours * 3600 / ($ranks * $OMP_NUM_THREADS) }")
+allowed=$((allowed < 10 ** 8 ? allowed : 10 ** 8)) # three years; --time-limit takes up to ten
 
 # Such as "RUNNING None", or "COMPLETING TimeLimit". Empty if SLURM does not answer.
 state_and_reason() {

@@ -27,9 +27,13 @@ struct RefineArguments {
     int max_size = 0;
 };
 
-/// A bare number counts hours.
+/// A bare number counts hours, and may be more than the ten years that a duration can be.
 Seconds parse_budget(std::string_view text) {
-    return parse_duration(to_number(text) ? fmt::format("{} h", text) : std::string(text));
+    const std::optional<double> hours = to_number(text);
+    if (hours && *hours <= 0) {
+        throw InputError(in_quotes(text) + " leaves nothing to run; give core hours above 0");
+    }
+    return hours ? Seconds(3600 * *hours) : parse_duration(text);
 }
 
 RefineOptions refine_options(const RefineArguments& arguments) {
