@@ -13,8 +13,10 @@ namespace annni {
 namespace {
 
 constexpr Seconds longest_survey{30};
-/// It takes this share of the campaign's cost, but may always take the shortest time.
-constexpr double most_share = 0.1;
+/// It takes these shares of what has been measured and of what is still a guess, but may always
+/// take the shortest time.
+constexpr double share_of_measured = 0.1;
+constexpr double share_of_guessed = 0.5;
 constexpr Seconds shortest_survey{4};
 constexpr int most_rounds = 7;
 constexpr std::size_t most_points_weighed = 2000;
@@ -132,9 +134,14 @@ void Survey::run_round(const std::vector<Target>& targets, Seconds length, Secon
 }
 
 void Survey::run() {
-    for (int round = 0; round < most_rounds; ++round) {
+    for (int round = 0; round < most_rounds && Clock::now() < deadline_; ++round) {
         const Forecast forecast(units_, model_, most_points_weighed);
-        const Seconds worthwhile = std::max(shortest_survey, most_share * forecast.total);
+        Seconds worthwhile{0};
+        for (std::size_t unit = 0; unit < units_.size(); ++unit) {
+            worthwhile += (forecast.alone[unit].measured ? share_of_measured : share_of_guessed) *
+                          forecast.remaining[unit];
+        }
+        worthwhile = std::max(worthwhile, shortest_survey);
         const Seconds length =
             std::min({Seconds(0.5) * std::pow(3.5, round), worthwhile - spent(), time_left()});
         const std::vector<Target> in_turn = targets(forecast, round);
@@ -155,7 +162,8 @@ void Survey::run() {
 }  // namespace
 
 void survey(std::span<const UnitProgress> units, CostModel& model, Deadline deadline) {
-    Survey(units, model, deadline).run();
+    // Even if reading a vast input has used up the time, since the nominal figures are too rough.
+    Survey(units, model, std::max(deadline, Clock::now() + std::chrono::seconds(3))).run();
 }
 
 }  // namespace annni

@@ -4,7 +4,7 @@
 
 namespace annni {
 
-/// Probes the unfinished units on one thread, and tells the model. It takes a small part of what
+/// Probes the unfinished units on one thread, and tells the model. It takes a part of what
 /// they will cost, at most half a minute of CPU time, and stops at the deadline on a busy machine.
 void survey(std::span<const UnitProgress> units, CostModel& model, Deadline deadline);
 
