@@ -299,12 +299,12 @@ class Expansion {
             warned_of_period_ =
                 point.model().modulated() && point.shape.lx % 4 != 0 && !point.boundaries.open[0];
             if (warned_of_period_) {
-                warn(
-                    lattice_source(),
-                    fmt::format(
-                        "gives a side of {} along x, which does not fit the period 4 of the "
-                        "ground state at kappa > 0.5; use multiples of 4, unless a defect is meant",
-                        point.shape.lx));
+                warn(lattice_source(),
+                     fmt::format(
+                         "gives a side of {} along x, which does not fit the period 4 of the "
+                         "ground state at kappa > 0.5; use multiples of 4, unless a defect or the "
+                         "wave vector at T_c is meant",
+                         point.shape.lx));
             }
         } else if (const std::vector<int> periods = unfitted_periods_if_cheap(); !periods.empty()) {
             warned_of_period_ = true;

@@ -15,10 +15,12 @@
 namespace annni::analysis {
 namespace {
 
-/// The Lifshitz point of the cubic lattice (Pleimling and Henkel), and twice its error. Just beyond
-/// it the wavelength is longer than any lattice, so that no campaign could see it for itself.
+/// The Lifshitz point of the cubic lattice according to Pleimling and Henkel; docs/lifshitz.md
+/// finds 0.294. Just beyond it the wavelength is longer than any lattice, so no ferromagnetic T_c
+/// is given from two errors below the lower value on.
 constexpr double lifshitz_kappa = 0.270;
-constexpr double lifshitz_margin = 0.008;
+constexpr double surely_ferromagnetic_kappa = 0.262;
+constexpr double surely_modulated_kappa = 0.305;
 
 /// The critical region is where |T/T_c − 1| L^(1/ν) is below this, and the cumulant within about
 /// `critical_binder_reach` of its value at T_c.
@@ -109,7 +111,7 @@ Verdict rule_out_ferromagnet(const Point& point) {
         return {Flag::no_ferromagnet, "no phase is ferromagnetic"};
     }
     if (dimension == 2 ||
-        (annni ? kappa < lifshitz_kappa - lifshitz_margin : favours_ferromagnet(point))) {
+        (annni ? kappa < surely_ferromagnetic_kappa : favours_ferromagnet(point))) {
         return {};
     }
     if (!annni) {
@@ -117,12 +119,10 @@ Verdict rule_out_ferromagnet(const Point& point) {
             Flag::lifshitz,
             "J(k) is not highest at k = 0, so the paramagnet may give way to a modulated phase"};
     }
-    const bool beyond = kappa > lifshitz_kappa + lifshitz_margin;
     return {Flag::lifshitz,
-            fmt::format("{} the Lifshitz point at kappa = {}{}", beyond ? "beyond" : "too near",
-                        lifshitz_kappa,
-                        beyond ? " the paramagnet gives way to a modulated phase"
-                               : " to tell the ferromagnet from a modulated phase")};
+            kappa > surely_modulated_kappa
+                ? "beyond the Lifshitz point the paramagnet gives way to a modulated phase"
+                : "too near the Lifshitz point to tell the ferromagnet from a modulated phase"};
 }
 
 Verdict rule_out_ferromagnet(const PointRecord& record) {

@@ -106,25 +106,9 @@ void report_size_scans(const Measurements& measurements, const std::vector<Point
 /// Writes percolation.csv, percolation_by_size.csv and percolation_collapse.csv.
 void report_percolation_scans(const std::vector<PointRecord>& records, TableFolder& folder);
 
-struct SizeResult {
-    int size = 0;
-    /// With the next smaller size. It is given even where `tc` is withheld near a Lifshitz point.
-    Estimate crossing;
-    Estimate t_specific_heat;
-    Estimate t_susceptibility;
-};
-
-/// What a temperature scan found.
-struct ScanResult {
-    ScanKey key;
-    Estimate tc;
-    std::vector<SizeResult> sizes;
-};
-
 /// Writes transitions.csv, transitions_by_size.csv, reweighted.csv, peaks.csv and histograms.csv.
 /// Reads the samples again, one point at a time.
-std::vector<ScanResult> report_temperature_scans(const Measurements& measurements,
-                                                 const std::vector<PointRecord>& records,
-                                                 TableFolder& folder);
+void report_temperature_scans(const Measurements& measurements,
+                              const std::vector<PointRecord>& records, TableFolder& folder);
 
 }  // namespace annni::analysis

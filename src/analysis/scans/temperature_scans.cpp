@@ -99,17 +99,15 @@ void summarise(const ScanStudy& study, Output& output) {
     output.say(study.advice.empty() ? text : text + "; " + study.advice, flags);
 }
 
-Output report_temperature_scan(const Measurements& measurements, const TemperatureScan& scan,
-                               ScanResult& result) {
-    const double kappa = result.key.shared.kappa;
-    const Row key(kappa, result.key.fields());
-    Output output{.subject = fmt::format("kappa {}, {}", kappa, describe(result.key))};
+Output report_temperature_scan(const Measurements& measurements, const ScanKey& name,
+                               const TemperatureScan& scan) {
+    const double kappa = name.shared.kappa;
+    const Row key(kappa, name.fields());
+    Output output{.subject = fmt::format("kappa {}, {}", kappa, describe(name))};
     const std::vector<ThermalCurves> sizes = reweight_sizes(measurements, scan);
-    const ScanStudy study = study_scan(sizes, result.key.geometry);
+    const ScanStudy study = study_scan(sizes, name.geometry);
     for (const SizeStudy& size : study.sizes) {
         report_size(key, size, output);
-        result.sizes.push_back({size.curves->size, size.crossing.temperature, size.heat.temperature,
-                                size.susceptibility.temperature});
     }
     const Transition& transition = study.transition;
     const std::optional<Onset>& onset = study.onset;
@@ -125,7 +123,6 @@ Output report_temperature_scan(const Measurements& measurements, const Temperatu
                named("tc_xi", transition.tc_from_xi), named("xi_over_l", transition.xi_over_size),
                named("t_lock_in", study.lock_in));
     summarise(study, output);
-    result.tc = transition.tc;
     return output;
 }
 
@@ -146,9 +143,8 @@ std::vector<const PointRecord*> best_at_each_temperature(
 
 }  // namespace
 
-std::vector<ScanResult> report_temperature_scans(const Measurements& measurements,
-                                                 const std::vector<PointRecord>& records,
-                                                 TableFolder& folder) {
+void report_temperature_scans(const Measurements& measurements,
+                              const std::vector<PointRecord>& records, TableFolder& folder) {
     std::map<ScanKey, TemperatureScan> scans;
     for (const PointRecord& record : records) {
         if (const Point& point = *record.point; record.blocks >= min_scan_blocks) {
@@ -164,15 +160,9 @@ std::vector<ScanResult> report_temperature_scans(const Measurements& measurement
         });
     }
     std::erase_if(scans, [](const auto& scan) { return scan.second.empty(); });
-    std::vector<ScanResult> results;
-    results.reserve(scans.size());
-    for (const auto& [key, scan] : scans) {
-        results.push_back({key});
-    }
-    folder.fill("Transitions (transitions.csv)", results.size(), [&](std::size_t i) {
-        return report_temperature_scan(measurements, scans.at(results[i].key), results[i]);
+    fill_with_scans(folder, "Transitions (transitions.csv)", scans, [&](auto& key, auto& scan) {
+        return report_temperature_scan(measurements, key, scan);
     });
-    return results;
 }
 
 }  // namespace annni::analysis

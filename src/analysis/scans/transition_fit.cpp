@@ -278,6 +278,12 @@ Transition fit_transition(std::span<const ThermalCurves* const> sizes, const Geo
                        contradicts(transition.nu, {onset.nu, 0}) ||
                        contradicts(transition.tc, onset.known_tc),
                    Flag::small_sizes);
+    // Without a class the form of the corrections is unknown, and they can cancel so that the
+    // cumulants cross steadily at a wrong T. ξ/L has others.
+    if (onset.universality.empty() && transition.tc_from_xi.known()) {
+        transition.tc.error = std::hypot(transition.tc.error,
+                                         (transition.tc_from_xi.value - transition.tc.value) / 2);
+    }
     // A weak first-order transition has ν = 1/d long before its histogram has two peaks.
     flags.raise_if(
         onset.universality.empty() && transition.nu.value < 1.0 / geometry.dimension + 0.1,
