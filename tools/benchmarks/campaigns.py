@@ -148,7 +148,7 @@ def order(build: Path) -> None:
         spacing = tau / 10 if update == "worm" else max(1, round(tau / 10))
         rounds = [[seconds({**campaign, "measure_every": every}) for every in (spacing, sweeps / 2)]
                   for _ in range(2)]
-        often, seldom = map(min, zip(*rounds))
+        often, seldom = (min(one[i] for one in rounds) for i in (0, 1))
         print(f"| `{model}` | {kappa} | {temperature} | `{update}` | {tau:.3g} | "
               f"{often / seldom - 1:.0%} |")
 

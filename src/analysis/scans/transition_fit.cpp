@@ -25,7 +25,10 @@ struct CommonValueFit {
     std::vector<double> tc;
     CurveFit fit;
 
-    Estimate value() const { return jackknife(fit.parameters, critical_value); }
+    std::vector<double> values() const {
+        return on_each(fit.parameters, [](auto replica) { return replica[critical_value]; });
+    }
+    Estimate value() const { return jackknife(values()); }
 };
 
 /// Repeats a fit that is linear in T until T stays put. Without `omega` there is no correction.
@@ -79,6 +82,13 @@ struct Location {
     bool shows_correction = false;
 };
 
+/// Each replica, moved by that share of the way to the other's.
+std::vector<double> between(std::vector<double> from, const std::vector<double>& to, double share) {
+    std::ranges::transform(from, to, from.begin(),
+                           [=](double one, double other) { return std::lerp(one, other, share); });
+    return from;
+}
+
 /// The mean and the spread of a mixture that has this share of the second estimate.
 Estimate mixture(Estimate first, Estimate second, double share) {
     const double apart = second.value - first.value;
@@ -96,12 +106,12 @@ void average_fits(Location& location, const CommonValueFit& plain,
     const double share = 1 / (1 + std::exp(-gain / 2));
     location.tc = mixture(jackknife(plain.tc), jackknife(corrected.tc), share);
     location.value = mixture(plain.value(), corrected.value(), share);
-    std::ranges::transform(plain.tc, corrected.tc, location.best_tc.begin(),
-                           [=](double one, double other) { return std::lerp(one, other, share); });
+    location.best_tc = between(plain.tc, corrected.tc, share);
     location.other_tc = corrected.tc;
 }
 
-std::optional<Location> locate(SizeCurves curves, double omega, double crossing) {
+std::optional<Location> locate(SizeCurves curves, const Onset& onset, double crossing) {
+    const double omega = onset.omega;
     const auto plain = fit_common_value(curves, crossing, std::nullopt);
     const auto corrected = fit_common_value(curves, crossing, omega);
     const Estimate correction =
@@ -115,7 +125,7 @@ std::optional<Location> locate(SizeCurves curves, double omega, double crossing)
     const std::optional<CommonValueFit>& best = tests_correction ? corrected : plain;
     const bool starts_too_small = shows_correction && std::abs(correction.value) > small_correction;
     if ((!best || !best->fit.acceptable() || starts_too_small) && curves.size() > min_sizes) {
-        return locate(curves.subspan(1), omega, crossing);
+        return locate(curves.subspan(1), onset, crossing);
     }
     if (!best || !jackknife(best->tc).known()) {
         return std::nullopt;
@@ -123,13 +133,17 @@ std::optional<Location> locate(SizeCurves curves, double omega, double crossing)
     Location location{curves,   jackknife(best->tc), best->value(), best->tc,
                       best->tc, best->fit,           correction,    shows_correction};
     if (shows_correction) {
-        // ω holds for large sizes only. Where the correction is large, so is the doubt about its
-        // form.
+        // A class's ω holds for large sizes only, so the doubt about the correction's form grows
+        // with that correction. Without a class, it is there from the start.
+        const double doubt = onset.universality.empty()
+                                 ? 1
+                                 : std::min(1.0, 2 * std::abs(correction.value) / small_correction);
         const CommonValueFit other =
             fit_common_value(curves, crossing, omega / 2).value_or(plain.value_or(*best));
-        location.tc = allowing_for(location.tc, jackknife(other.tc));
-        location.value = allowing_for(location.value, other.value());
-        location.other_tc = other.tc;
+        location.other_tc = between(best->tc, other.tc, doubt);
+        location.tc = allowing_for(location.tc, jackknife(location.other_tc));
+        location.value =
+            allowing_for(location.value, jackknife(between(best->values(), other.values(), doubt)));
     } else if (plain && corrected) {
         average_fits(location, *plain, *corrected);
     }
@@ -243,7 +257,7 @@ Transition fit_transition(std::span<const ThermalCurves* const> sizes, const Geo
                 {size->size, segment, segment->curve(&Moments::binder, onset.magnitude)});
         }
     }
-    const std::optional<Location> location = locate(binders, onset.omega, crossing);
+    const std::optional<Location> location = locate(binders, onset, crossing);
     if (!location) {
         return {.flags = Flag::not_bracketed};
     }
@@ -259,7 +273,7 @@ Transition fit_transition(std::span<const ThermalCurves* const> sizes, const Geo
         return one.segment->length_over_size(
             nearest_wave(onset.wave, onset.shape, one.segment->lattice().shape));
     });
-    if (const std::optional<Location> check = locate(lengths, onset.omega, crossing)) {
+    if (const std::optional<Location> check = locate(lengths, onset, crossing)) {
         transition.tc_from_xi = check->tc;
         transition.xi_over_size = check->value;
     }
