@@ -191,9 +191,9 @@ def test_large_points_are_held_one_at_a_time_and_threads_change_no_byte(tmp_path
                              env=environment(), stdout=subprocess.DEVNULL)
     _, child.returncode, usage = os.wait4(child.pid, 0)
     assert child.returncode == 0
-    # A sample takes 12 bytes. The program and one point in the works take less than 5 points.
+    # A sample takes 28 bytes. The program and one point in the works take less than 5 points.
     if not SANITISED:  # which holds on to freed memory
-        assert 1024 * usage.ru_maxrss < 12 * samples * points / 3
+        assert 1024 * usage.ru_maxrss < 28 * samples * points / 3
     # More threads than points share the loops within a point.
     for threads in [2, points + 1]:
         more = analyze(tmp_path / "more", archive, threads=threads)

@@ -11,7 +11,6 @@ pytestmark = pytest.mark.long
 
 ISING_TC = 2 / math.log(1 + math.sqrt(2))
 SIZES = "L: [12, 16, 32, 48]\n"
-NEEDS_MORE_ROUNDS = pytest.mark.xfail(reason="at these sizes the error falls too slowly near 5e-4")
 
 
 def planned_seconds(folder, text, table, column, target):
@@ -30,12 +29,9 @@ def window(centre, step, count=3):
 
 # The known values are those of strips, and in 3D of Monte Carlo at larger sizes.
 @pytest.mark.parametrize("keys, coarse, planned, table, column, target, known", [
-    pytest.param("kappa: -0.1\n" + SIZES, COARSE, window(2.465, 0.015), "transitions", "tc", 5e-4,
-                 (2.46522,), marks=pytest.mark.xfail(reason="it takes 3.1 times the least cost")),
-    pytest.param("kappa: 0\n" + SIZES, COARSE, window(2.269, 0.015), "transitions", "tc", 5e-4,
-                 (ISING_TC,), marks=NEEDS_MORE_ROUNDS),
-    pytest.param("kappa: 0.1\n" + SIZES, COARSE, window(2.055, 0.015), "transitions", "tc", 5e-4,
-                 (2.05456,), marks=NEEDS_MORE_ROUNDS),
+    ("kappa: -0.1\n" + SIZES, COARSE, window(2.465, 0.015), "transitions", "tc", 5e-4, (2.46522,)),
+    ("kappa: 0\n" + SIZES, COARSE, window(2.269, 0.015), "transitions", "tc", 5e-4, (ISING_TC,)),
+    ("kappa: 0.1\n" + SIZES, COARSE, window(2.055, 0.015), "transitions", "tc", 5e-4, (2.05456,)),
     ("kappa: 0\npercolation: jcs\n" + SIZES, COARSE, window(2.269, 0.015, 5), "percolation",
      "threshold", 5e-4, (ISING_TC,)),
     ("algorithm: metropolis\nkappa: 0.8\ndimension: 3\nL: [10, 15, 20, 30]\n",

@@ -15,7 +15,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// An archive of 10⁸ samples, 1.2 GB, made by the annni beside this program. A sample after each
+/// An archive of 10⁸ samples, 2.8 GB, made by the annni beside this program. A sample after each
 /// step on a tiny lattice is the quickest way to real data.
 struct LargeArchive {
     fs::path folder = fs::temp_directory_path() / fmt::format("annni-bench-{}", getpid());
@@ -64,7 +64,7 @@ void analyze_1e8_samples(benchmark::State& state, const char* jobs) {
     const LargeArchive archive;
     if (!archive.run(jobs)) {
         state.SkipWithError(
-            "annni run failed; build annni, and leave 1.2 GB free for temporary files");
+            "annni run failed; build annni, and leave 2.8 GB free for temporary files");
         return;
     }
     omp_set_num_threads(2);
