@@ -18,7 +18,7 @@ from programs import HYDRA, command, environment
 pytestmark = pytest.mark.slow
 
 LONG_SERIES = dict(L=5, seed=1, sampling=1_000_000)
-SAMPLE_BYTES = 12
+SAMPLE_BYTES = 28
 
 
 def traced(trace, call, path):
@@ -158,7 +158,7 @@ def test_a_rebuilt_archive_keeps_its_striping(lustre, tmp_path):
     assert os.getxattr(archive, "user.lov") == layout(12) and len(records(archive)) == 3
 
 
-@pytest.mark.parametrize("default, expected", [(1, [layout(2)]), (8, [])])
+@pytest.mark.parametrize("default, expected", [(1, [layout(5)]), (8, [])])
 def test_a_large_archive_is_striped_unless_its_folder_is(default, expected, lustre, tmp_path):
     if shutil.disk_usage(tmp_path).free < 4 << 30:
         pytest.skip("needs 4 GiB of free space")

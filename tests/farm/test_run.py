@@ -134,7 +134,7 @@ def test_ranks_that_get_no_work_end_cleanly_over_tcp(tmp_path):
 def test_more_samples_than_the_disk_holds_are_refused_before_anything_is_written(tmp_path):
     source = write_input(tmp_path / "scan.yaml", sampling=1e10, seed=seeds(10000),
                          archive=str(tmp_path / "new" / "scan.h5"))
-    assert re.search(r"not enough space .* it needs 1\.\d+ PiB", run(source, status=2))
+    assert re.search(r"not enough space .* it needs 2\.\d+ PiB", run(source, status=2))
     assert list(tmp_path.iterdir()) == [source]
 
 

@@ -100,7 +100,7 @@ Verdict rule_out_any_order(const Point& point) {
 Verdict rule_out_ferromagnet(const Point& point) {
     const double kappa = point.kappa;
     const int dimension = point.shape.dimension();
-    if (const Verdict none = rule_out_any_order(point); none.flags) {
+    if (Verdict none = rule_out_any_order(point); none.flags) {
         return none;
     }
     if (point.field != 0) {
