@@ -10,7 +10,8 @@ TEST_CASE_METHOD(MadeUp, "over many seeds of one point, 68% of estimates lie wit
     const Point point{.algorithm = "ssf", .kappa = 0.1, .temperature = 2.05, .shape = {8, 8}};
     const auto pilots = make_pilot_cache();
     for (std::uint64_t seed = 1; seed <= 600; ++seed) {
-        Entry& entry = entries.emplace_back(Entry{.job = {.point = point, .seed = seed}});
+        Entry& entry = entries.emplace_back(
+            Entry{.job = {.point = point, .seed = seed, .lacks = {"correlation"}}});
         Simulation simulation({entry.job}, {}, pilots);
         while (!simulation.finished()) {
             simulation.advance(Deadline::max());

@@ -18,7 +18,9 @@ from programs import HYDRA, command, environment
 pytestmark = pytest.mark.slow
 
 LONG_SERIES = dict(L=5, seed=1, sampling=1_000_000)
-SAMPLE_BYTES = 28
+# In the dataset `samples`, and with the columns.
+SAMPLE_BYTES = 12
+STORED_BYTES = 28
 
 
 def traced(trace, call, path):
@@ -51,7 +53,7 @@ def test_all_ranks_share_the_check_and_the_copy_of_an_archive(tmp_path):
     before = results(archive)
     run(write_input(source, L=6), ranks=3, env=preloaded(QUIRK_TRACE=trace))
     assert before.items() <= results(archive).items()
-    third = LONG_SERIES["sampling"] * SAMPLE_BYTES / 3
+    third = LONG_SERIES["sampling"] * STORED_BYTES / 3
     # A share ends with a page, and rank 0 also has the structure.
     assert list(traced(trace, "read", archive).values()) == [pytest.approx(2 * third, 0.05)] * 3
     assert list(traced(trace, "write", f"{archive}.partial").values()) == [
@@ -160,8 +162,8 @@ def test_a_rebuilt_archive_keeps_its_striping(lustre, tmp_path):
 
 @pytest.mark.parametrize("default, expected", [(1, [layout(5)]), (8, [])])
 def test_a_large_archive_is_striped_unless_its_folder_is(default, expected, lustre, tmp_path):
-    if shutil.disk_usage(tmp_path).free < 4 << 30:
-        pytest.skip("needs 4 GiB of free space")
+    if shutil.disk_usage(tmp_path).free < 8 << 30:
+        pytest.skip("needs 8 GiB of free space")
     os.setxattr(tmp_path, "user.lov", layout(default))
     source = write_input(tmp_path / "scan.yaml", sampling=1e8)
     archive = archive_of(source)
