@@ -34,6 +34,7 @@ inline void collect(Simulation& simulation, std::vector<Series>& series) {
         const Series more = simulation.take_series(job);
         std::ranges::copy(more.samples, std::back_inserter(series[job].samples));
         std::ranges::copy(more.modulations, std::back_inserter(series[job].modulations));
+        std::ranges::copy(more.columns, std::back_inserter(series[job].columns));
     }
 }
 
