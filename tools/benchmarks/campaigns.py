@@ -137,7 +137,7 @@ def order(build: Path) -> None:
     print("| model | κ | T | update | τ_int | measuring adds |\n|---|---|---|---|---|---|")
     for model, kappa, temperature, update, sweeps in [
             ("annni", 0.1, "critical", "triple", 10_000), ("annni", 0.3, "critical", "worm", 5000),
-            ("j1-j2", 0.3, "critical", "worm", 3000), ("j1-j2", 1, 2.083, "metropolis", 150_000),
+            ("j1-j2", 0.3, "critical", "worm", 9000), ("j1-j2", 1, 2.083, "metropolis", 150_000),
             ("annni", 0.6, 1.3, "metropolis", 300_000), ("bnnni", 0.8, 1.8, "metropolis", 10_000),
             ("annni", 0.6, 3, "metropolis", 100_000), ("bnnni", 0.8, 4, "metropolis", 5000)]:
         campaign = {"model": model, "kappa": kappa, "temperature": temperature, "L": 128,
