@@ -10,13 +10,13 @@ from html.parser import HTMLParser
 import pytest
 from matplotlib.figure import Figure
 
-from annni.report import command, drawing, dynamics, findings, outline, structure, wording
+from annni.report import command, drawing, dynamics, findings, flags, outline, structure, wording
 from annni.report.plates import Plate
-from annni.report.tables import METHOD, Tables
+from annni.report.tables import METHOD, Tables, read_table
 from annni.tables import FLAGS
 from browser import faults_of
 from figures import unlabelled_axes
-from programs import BUILD, annni, rows
+from programs import BUILD, ROOT, annni, rows
 
 ONE_POINT = "{algorithm: ssf, kappa: 0.1, temperature: 2, L: 8, sampling: 200, equilibration: 20}"
 
@@ -317,3 +317,12 @@ def test_a_parameter_that_the_report_has_never_heard_of_keeps_its_curves_apart(t
     assert [panel.title for panel in panels] == ["κ = 0, T = 2", "strain = 0.5, κ = 0, T = 2"]
     panels[0].draw(axes := Figure().add_subplot())
     assert axes.get_legend_handles_labels()[1] == ["ssf, order = random", "ssf, order = typewriter"]
+
+
+def test_scripts_keep_the_names_of_the_first_release(tmp_path):
+    annni("analyze", ROOT / "tests" / "archive" / "format1" / "archive.h5", "--out", tmp_path)
+    path = tmp_path / "observables.csv"
+    assert [row["samples"] for row in read_table(path)] == [
+        int(row["samples"]) for row in rows(path)]
+    assert findings.scan_listings(Tables(tmp_path))[0].heading == "Transitions"
+    assert "sampling" in flags.MEANINGS["short"]

@@ -106,6 +106,11 @@ def by_size(tables: Tables) -> list[Listing]:
     ]
 
 
+def scan_listings(tables: Tables) -> list[Listing]:
+    """The results of all scans, for scripts."""
+    return [transitions(tables), *thresholds(tables), fastest(tables), *exponents(tables)]
+
+
 def overview(tables: Tables) -> str:
     points = tables["observables"]
     if not points:

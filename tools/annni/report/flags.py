@@ -3,6 +3,10 @@
 from annni.report import wording
 from annni.report.tables import (LIFSHITZ_SCAN, PERCOLATION_SCAN, POINT, SIZE_SCAN,
                                  TEMPERATURE_SCAN, Tables)
+from annni.tables import FLAGS
+
+# Scripts know them by this name too.
+MEANINGS = FLAGS
 
 # The tables that carry flags, and the columns that name one of their rows.
 FLAGGED_TABLES = {

@@ -145,6 +145,11 @@ def read_source(path: Path, legend: Legend) -> tuple[Source, list[Row]]:
     return source, [Row(source, number, fields) for number, fields in enumerate(records, start=1)]
 
 
+def read_table(path: Path) -> list[Row]:
+    """One table by itself, for scripts."""
+    return read_source(path, read_legend(path.with_name("legend.json")))[1]
+
+
 def read_legend(path: Path) -> Legend:
     if not path.exists():
         return Legend(defaults=RELEASED_DEFAULTS)
