@@ -138,28 +138,29 @@ class RowChunk {
         std::span<Word> bits, exists;
     };
 
-    /// Each site is the middle of one triple, which picks its graph by up to two random bits
+    /// Each site is the middle of one triple, which picks its graph by up to three random bits
     /// (coins).
     void pick_graphs(const TripleProbabilities& p, std::span<const Word> left,
                      std::span<const Word> right, TripleGraphs graphs) {
         const auto here = part_of(spins_);
         const std::span<Word> ends = graphs.ends;
-        const double aligned_left = p.aligned_pair + p.aligned_all;
-        const auto left_coin = coins(aligned_left);
-        const auto right_too_coin = coins(p.aligned_all / aligned_left);
-        const auto right_only_coin = coins(p.aligned_pair / (1 - aligned_left));
+        // A fair coin, which is the cheapest, picks the side of an aligned triple's single pair.
+        const double aligned_any = 2 * p.aligned_pair + p.aligned_all;
+        const auto any_coin = coins(aligned_any);
+        const auto all_coin = coins(p.aligned_all / aligned_any);
+        const auto side_coin = scratch();
+        random_.fill(side_coin);
         const auto pair_coin = coins(p.kinked_pair);
         random_.fill(ends, Threshold(p.kinked_ends / (1 - p.kinked_pair)));
 #pragma omp simd
         for (std::size_t i = 0; i < here.size(); ++i) {
             const Word like_left = ~(here[i] ^ left[i]);
             const Word like_right = ~(here[i] ^ right[i]);
-            const Word aligned = like_left & like_right;
+            const Word aligned = like_left & like_right & any_coin[i];
             const Word kinked = like_left ^ like_right;
-            const Word right_coin =
-                (left_coin[i] & right_too_coin[i]) | (~left_coin[i] & right_only_coin[i]);
-            graphs.left[i] = (aligned & left_coin[i]) | (kinked & like_left & pair_coin[i]);
-            graphs.right[i] = (aligned & right_coin) | (kinked & like_right & pair_coin[i]);
+            const Word pair = kinked & pair_coin[i];
+            graphs.left[i] = (aligned & (all_coin[i] | side_coin[i])) | (pair & like_left);
+            graphs.right[i] = (aligned & (all_coin[i] | ~side_coin[i])) | (pair & like_right);
             ends[i] &= kinked & ~pair_coin[i];
         }
     }

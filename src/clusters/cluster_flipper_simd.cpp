@@ -5,7 +5,9 @@
 
 #include "annni/clusters/cluster_flipper.hpp"
 #include "annni/random/wide_stream.hpp"
+#include "clusters/leaf_pruner.hpp"
 #include "support/parallel.hpp"
+#include "support/spread_bits.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "clusters/cluster_flipper_simd.cpp"
@@ -15,28 +17,63 @@
 HWY_BEFORE_NAMESPACE();
 namespace annni::HWY_NAMESPACE {
 
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// Gives each site of a word the lowest bit of its run's coin. It reads up to 64 coins. The
+/// instruction `pdep` would do it, but takes hundreds of cycles on some processors.
+HWY_INLINE Word deal_coins(const std::uint8_t* coins, Word starts) {
+    Word flips = 0;
+#if HWY_TARGET == HWY_SCALAR
+    for (int bit = 0; bit < word_bits; ++bit) {
+        flips |= Word{coins[std::popcount(starts << (word_bits - 1 - bit)) - 1] & 1U} << bit;
+    }
+#else
+    const hn::Full128<std::uint8_t> tag;
+    const hn::Full128<Word> halves;
+    const Word later_starts = starts >> 1;
+#pragma GCC unroll 4
+    for (int first = 0; first < word_bits; first += 16) {
+        const unsigned low = later_starts >> first & 255;
+        const unsigned high = later_starts >> (first + 8) & 255;
+        const Word in_each_byte = ~Word{0} / 255;
+        const auto runs = hn::InterleaveLower(
+            hn::Set(halves, bits_before[low]),
+            hn::Set(halves, bits_before[high] + std::popcount(low) * in_each_byte));
+        const auto by_site = hn::TableLookupBytes(hn::LoadU(tag, coins), hn::BitCast(tag, runs));
+        Word part = 0;
+        hn::StoreMaskBits(tag, hn::TestBit(by_site, hn::Set(tag, 1)),
+                          reinterpret_cast<std::uint8_t*>(&part));
+        flips |= part << first;
+        coins += std::popcount(low) + std::popcount(high);
+    }
+#endif
+    return flips;
+}
+
 /// Parents come before their children, so one pass hands each root's coin to all of its runs.
-std::int64_t flip_band(const RunForest& forest, int band, std::uint8_t* coins, Spins& spins) {
+void inherit_coins(const RunForest& forest, int band, std::uint8_t* coins) {
     const Run* const parent = forest.parent.get();
+    const int row_words = forest.starts.row_words();
+    const std::size_t end = forest.first_run[forest.band_rows[band + 1] * row_words];
+#pragma GCC unroll 8
+    for (std::size_t run = forest.first_run[forest.band_rows[band] * row_words]; run < end; ++run) {
+        coins[run] = coins[parent[run]];
+    }
+}
+
+std::int64_t flip_band(const RunForest& forest, int band, const std::uint8_t* coins, Spins& spins) {
     const int row_words = spins.row_words();
     const Word last_word_mask = spins.last_word_mask();
+    const Word* const all_starts = forest.starts.words().data();
+    const Run* const first_run = forest.first_run.data();
+    Word* const words = spins.words().data();
     std::int64_t flipped = 0;
-    std::size_t run = forest.first_run[forest.band_rows[band] * row_words];
-    for (int row = forest.band_rows[band]; row < forest.band_rows[band + 1]; ++row) {
-        const std::span<const Word> row_starts = forest.starts.rows(row);
-        const std::span<Word> row_spins = spins.rows(row);
-        for (int column = 0; column < row_words; ++column) {
-            const Word starts = row_starts[column];
-            Word chosen = 0;
-            for (Word bits = starts; bits != 0; bits &= bits - 1, ++run) {
-                const std::uint8_t coin = coins[parent[run]];
-                coins[run] = coin;
-                chosen |= Word{coin & 1U} << std::countr_zero(bits);
-            }
-            // A carry from just above each chosen start ripples through the rest of its run.
-            Word flips = chosen | (~starts & ~(~starts + (chosen << 1)));
-            flips &= column + 1 < row_words ? ~Word{0} : last_word_mask;
-            row_spins[column] ^= flips;
+    const std::size_t end = forest.band_rows[band + 1] * row_words;
+    for (std::size_t word = forest.band_rows[band] * row_words; word < end;) {
+        for (int left = row_words - 1; left >= 0; --left, ++word) {
+            Word flips = deal_coins(coins + first_run[word], all_starts[word]);
+            flips &= left > 0 ? ~Word{0} : last_word_mask;
+            words[word] ^= flips;
             flipped += std::popcount(flips);
         }
     }
@@ -72,43 +109,56 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace annni {
 
+HWY_EXPORT(inherit_coins);
 HWY_EXPORT(flip_band);
 HWY_EXPORT(sum_band);
 
 ClusterFlipper::ClusterFlipper(Shape shape)
     : forest_(shape),
-      coins_(std::make_unique_for_overwrite<Word[]>(shape.sites() / sizeof(Word) + 1)) {}
+      coins_(std::make_unique_for_overwrite<Word[]>((shape.sites() + word_bits) / sizeof(Word) + 1 +
+                                                    forest_.starts.words().size())) {}
 
 std::int64_t ClusterFlipper::flip(const Bonds& bonds, StreamKey key, std::uint64_t step,
                                   Spins& spins, int threads) {
-    label(bonds, {}, threads);
-    toss_fair_coins(key, step, threads);
-    return flip_by_coins(spins, threads);
+    if (!LeafPruner::pays(bonds.shape())) {
+        label(bonds, {}, threads);
+        toss_fair_coins(key, step, threads);
+        return flip_by_coins(spins, threads);
+    }
+    if (!pruner_) {
+        pruner_ = std::make_shared<LeafPruner>(bonds.shape());
+    }
+    pruner_->prune(bonds, threads);
+    label(pruner_->core, {}, threads);
+    const Word* const coins_by_site = toss_fair_coins(key, step, threads, spins.words().size());
+    std::ranges::fill(pruner_->core_flips().words(), 0);
+    flip_by_coins(pruner_->core_flips(), threads);
+    return pruner_->flip(bonds, coins_by_site, spins, threads);
 }
 
 double ClusterFlipper::flip(const ModelBonds& bonds, StreamKey key, std::uint64_t step,
                             Spins& spins, int threads) {
-    label(bonds.basic(), bonds.further(), threads);
-    if (bonds.reduced_field() != 0) {
-        const std::int64_t squares =
-            toss_coins_in_field(bonds.reduced_field(), spins, key, step, threads);
-        flip_by_coins(spins, threads);
-        return static_cast<double>(squares);
-    }
-    toss_fair_coins(key, step, threads);
     // This is Σ ±|C| with independent signs, so its square averages to Σ |C|².
-    const auto imbalance =
-        static_cast<double>(spins.shape().sites() - 2 * flip_by_coins(spins, threads));
-    return imbalance * imbalance;
+    const auto squared_imbalance = [&](std::int64_t flipped) {
+        const auto imbalance = static_cast<double>(spins.shape().sites() - 2 * flipped);
+        return imbalance * imbalance;
+    };
+    if (bonds.further().empty() && bonds.reduced_field() == 0) {
+        return squared_imbalance(flip(bonds.basic(), key, step, spins, threads));
+    }
+    label(bonds.basic(), bonds.further(), threads);
+    if (bonds.reduced_field() == 0) {
+        toss_fair_coins(key, step, threads);
+        return squared_imbalance(flip_by_coins(spins, threads));
+    }
+    const std::int64_t squares =
+        toss_coins_in_field(bonds.reduced_field(), spins, key, step, threads);
+    flip_by_coins(spins, threads);
+    return static_cast<double>(squares);
 }
 
 void ClusterFlipper::label(const Bonds& bonds, std::span<const FurtherBonds> further, int threads) {
-    for (const WindingLink& link : forest_.label(bonds, further, threads)) {
-        forest_.join(link.from, link.to);
-    }
-    for (const SeamLink& link : forest_.seams) {
-        forest_.join(link.from, link.to);
-    }
+    forest_.label_whole(bonds, further, threads);
     // Cut the links between bands again, so that each thread reads its own runs only.
     roots_.clear();
     for (const Run run : forest_.rerooted) {
@@ -119,14 +169,16 @@ void ClusterFlipper::label(const Bonds& bonds, std::span<const FurtherBonds> fur
     }
 }
 
-void ClusterFlipper::toss_fair_coins(StreamKey key, std::uint64_t step, int threads) {
+const Word* ClusterFlipper::toss_fair_coins(StreamKey key, std::uint64_t step, int threads,
+                                            std::size_t more) {
     constexpr std::size_t chunk_words = 4096;
-    const std::span<Word> words(coins_.get(), forest_.runs() / sizeof(Word) + 1);
+    const std::span<Word> words(coins_.get(), forest_.runs() / sizeof(Word) + 1 + more);
     parallel_for((words.size() + chunk_words - 1) / chunk_words, threads, [&](unsigned chunk) {
         const auto rest = words.subspan(chunk * chunk_words);
         WideStream({.key = key, .purpose = Purpose::flips, .step = step, .index = chunk})
             .fill(rest.first(std::min(chunk_words, rest.size())));
     });
+    return words.last(more).data();
 }
 
 std::int64_t ClusterFlipper::toss_coins_in_field(double reduced_field, const Spins& spins,
@@ -173,6 +225,9 @@ std::int64_t ClusterFlipper::flip_by_coins(Spins& spins, int threads) {
     for (std::size_t i = 0; i < roots_.size(); ++i) {
         coins[forest_.rerooted[i]] = coins[roots_[i]];
     }
+    parallel_for(forest_.bands(), threads, [&](int band) {
+        HWY_DYNAMIC_DISPATCH(inherit_coins)(forest_, band, coins);
+    });
     std::atomic<std::int64_t> flipped = 0;
     parallel_for(forest_.bands(), threads, [&](int band) {
         flipped += HWY_DYNAMIC_DISPATCH(flip_band)(forest_, band, coins, spins);

@@ -72,6 +72,15 @@ class DirectSums {
         }
     }
 
+    /// Of a wave along x, from Σ s at each x, which is the faster way.
+    double axial_power(std::span<const double> columns, int n) const {
+        Complex sum;
+        for (int x = 0, j = 0; x < shape_.lx; ++x, j += n - (j + n < shape_.lx ? 0 : shape_.lx)) {
+            sum += columns[x] * roots_[0][j];
+        }
+        return power_of(sum);
+    }
+
     double power(Wave wave) const {
         const auto advance = [](int& j, int n, int side) {
             j += n < 0 ? n + side : n;
@@ -201,8 +210,20 @@ std::span<const double> WaveMeter::powers(const Spins& spins, std::span<const Wa
         work.add(groups, [&](Wave wave) { return sites * structure_factor[wave[0]]; });
     } else if (groups.size() <= few_groups) {
         for (const int n : axial_numbers(groups)) {
-            work.direct.sum_rows(spins, n);
-            work.add(groups, [&](Wave wave) { return wave[0] == n ? work.direct.power(wave) : 0; });
+            const auto off_axis = [&](Wave wave) {
+                return wave[0] == n && (wave[1] != 0 || wave[2] != 0);
+            };
+            if (n == 0 || std::ranges::any_of(groups, [&](const WaveGroup& group) {
+                    return std::ranges::any_of(group, off_axis);
+                })) {
+                work.direct.sum_rows(spins, n);
+                work.add(groups,
+                         [&](Wave wave) { return wave[0] == n ? work.direct.power(wave) : 0; });
+            } else {
+                sum_columns(spins, work.line.columns());
+                const double power = work.direct.axial_power(work.line.columns(), n);
+                work.add(groups, [&](Wave wave) { return wave[0] == n ? power : 0; });
+            }
         }
     } else {
         work.lattice.transform(spins);

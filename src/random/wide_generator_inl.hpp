@@ -43,32 +43,6 @@ class WideGenerator {
         return result;
     }
 
-    /// Sets each bit of `lanes` with a probability of its own. For all lanes at once, change(j)
-    /// tells whether its binary digit j differs from the one before (Threshold::changes_at).
-    ///
-    /// A lane tosses coins until the first head, at toss j with probability 2^−(j+1), and takes
-    /// digit j of its probability (Knuth and Yao's method). That is exact, lanes share no coin, and
-    /// 512 of them finish in about ten tosses.
-    template <class Change>
-    HWY_INLINE Wide draw(const Wide& lanes, Change change) {
-        constexpr int unchecked_tosses = 9;  // before these, some lane is nearly always undecided
-        Wide result = Wide::filled(0);
-        Wide undecided = lanes;
-        const auto toss = [&](int place) HWY_ATTR {
-            result = result ^ (undecided & change(place));
-            undecided = without(undecided, next());
-        };
-        int place = 0;
-#pragma GCC unroll 1  // unrolled, it runs out of registers
-        for (; place < unchecked_tosses; ++place) {
-            toss(place);
-        }
-        while (!is_zero(undecided) && place < word_bits) {
-            toss(place++);
-        }
-        return result;
-    }
-
   private:
     static HWY_INLINE Wide::Part rotated_by_24(Wide::Part words) {
 #if HWY_TARGET == HWY_SCALAR

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include <array>
+
 #include "annni/support/bits.hpp"
 
 namespace annni {
@@ -21,5 +23,14 @@ inline constexpr std::array<Word, 256> spread_bytes = [] {
 constexpr Word spread_to_bytes(Word bits) {
     return spread_bytes[bits & 0xff];
 }
+
+/// Byte i of entry b counts the bits of b below bit i.
+inline constexpr std::array<Word, 256> bits_before = [] {
+    std::array<Word, 256> counts{};
+    for (unsigned bits = 0; bits < counts.size(); ++bits) {
+        counts[bits] = spread_to_bytes(bits) * (~Word{0} / 255) << 8;
+    }
+    return counts;
+}();
 
 }  // namespace annni

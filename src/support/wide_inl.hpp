@@ -39,6 +39,7 @@ struct Wide {
     template <class MakePart>
     static HWY_INLINE Wide from(MakePart make_part) {
         Wide result;
+#pragma GCC unroll 4  // an index that is not constant would send the parts through memory
         for (int i = 0; i < parts; ++i) {
             result.part[i] = make_part(i);
         }
@@ -49,6 +50,19 @@ struct Wide {
     }
     static HWY_INLINE Wide load(const Word* source) {
         return from([&](int i) HWY_ATTR { return hn::LoadU(Tag(), source + i * part_words); });
+    }
+    /// From any address.
+    static HWY_INLINE Wide load_bytes(const std::uint8_t* source) {
+        return from([&](int i) HWY_ATTR {
+#if HWY_TARGET == HWY_SCALAR
+            Word word = 0;
+            hwy::CopyBytes<sizeof word>(source + i * sizeof word, &word);
+            return hn::Set(Tag(), word);
+#else
+            const hn::Repartition<std::uint8_t, Tag> bytes;
+            return hn::BitCast(Tag(), hn::LoadU(bytes, source + i * sizeof(Word) * part_words));
+#endif
+        });
     }
     HWY_INLINE void store(Word* target) const {
         for (int i = 0; i < parts; ++i) {

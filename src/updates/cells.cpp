@@ -53,14 +53,14 @@ void Cells::set_spins(const Spins& spins) {
         for (const int x : {0, 1, sides.lx - 2, sides.lx - 1}) {
             cells[x] = empty_cell(x);
         }
-        spread_row(spins.rows(row), 0, cells);
+        spread_row(spins.rows(row), 1, cells);
     }
 }
 
 const Spins& Cells::spins() {
     const Shape sides = shape();
     for (int row = 0; row < sides.rows(); ++row) {
-        gather_row(&cells_[row * sides.lx], 0, sides.lx, spins_.rows(row));
+        gather_row(&cells_[row * sides.lx], 1, sides.lx, spins_.rows(row));
     }
     return spins_;
 }

@@ -1,14 +1,14 @@
 
 #include "annni/clusters/cluster_flipper.hpp"
 #include "catch.hpp"
+#include "clusters/leaf_pruner.hpp"
 #include "clusters/search.hpp"
 
 using namespace annni;
 
 namespace {
 
-Bonds random_bonds(std::mt19937_64& random) {
-    const Shape shape = plain::random_shape(random);
+Bonds random_bonds(std::mt19937_64& random, Shape shape) {
     const double near_threshold[] = {0.99, 0.5, 0.25};
     const double p =
         near_threshold[shape.dimension() - 1] * (0.7 + 0.1 * static_cast<int>(random() % 6));
@@ -19,6 +19,17 @@ Bonds random_bonds(std::mt19937_64& random) {
         bonds.off_axis(axis) = plain::random_bits(shape, p, random);
     }
     return bonds;
+}
+
+Bonds random_bonds(std::mt19937_64& random) {
+    return random_bonds(random, plain::random_shape(random));
+}
+
+/// One on which the leaves are pruned. Rows end at the end of a word, just after it, or anywhere.
+Shape large_shape(std::mt19937_64& random) {
+    const auto side = [&](int spread) { return 20 + static_cast<int>(random() % spread); };
+    const int lx = std::array{64, 65, 66, 128, side(60), side(120)}[random() % 6];
+    return random() % 3 == 0 ? Shape{lx, side(3), side(3)} : Shape{lx, side(60)};
 }
 
 }  // namespace
@@ -66,21 +77,25 @@ TEST_CASE("next-nearest bonds alone wrap an odd ring twice, and an even one in t
 
 TEST_CASE("clusters flip whole and apart, alike on any number of threads") {
     std::mt19937_64 random(5);
-    for (int trial = 0; trial < 60; ++trial) {
-        const Bonds bonds = random_bonds(random);
-        const Shape shape = bonds.shape();
+    for (int trial = 0; trial < 120; ++trial) {
+        const Shape shape = trial % 2 == 0 ? plain::random_shape(random) : large_shape(random);
+        const Bonds bonds = random_bonds(random, shape);
+        REQUIRE((trial % 2 == 0 || LeafPruner::pays(shape)));
         CAPTURE(trial, to_string(shape));
-        // Over 48 flips, two clusters agree throughout with a chance of 2⁻⁴⁸.
+        // Over 64 flips, two clusters agree throughout with a chance of 2⁻⁶⁴.
         std::vector<Word> history(shape.sites());
         ClusterFlipper flipper(shape);
-        for (int step = 0; step < 48; ++step) {
+        for (int step = 0; step < 64; ++step) {
             Spins flips(shape);
             const std::int64_t count = flipper.flip(bonds, StreamKey::of("flips"), step, flips);
             REQUIRE(2 * count - shape.sites() == measure(flips).magnetisation);
             if (step == 0) {
-                Spins threaded(shape);
-                flipper.flip(bonds, StreamKey::of("flips"), step, threaded, 2 + trial % 4);
-                REQUIRE(threaded == flips);
+                plain::on_every_simd_target([&](const std::string& target) {
+                    CAPTURE(target);
+                    Spins threaded(shape);
+                    flipper.flip(bonds, StreamKey::of("flips"), step, threaded, 2 + trial / 2 % 4);
+                    REQUIRE(threaded == flips);
+                });
             }
             for (int site = 0; site < shape.sites(); ++site) {
                 history[site] = 2 * history[site] + Word{plain::bit_at(flips, site)};

@@ -56,10 +56,16 @@ TEST_CASE("a wide stream is eight plain ones, on every SIMD target") {
 }
 
 TEST_CASE("biased bits have their probability, and neighbours are independent") {
-    // 2⁻¹⁴ is decided only after the tosses that every draw makes.
-    const double p = GENERATE(0.0, 0x1p-14, 0.02, 0.5, 0.5857864, 1 - 0x1p-14, 1.0);
+    // The bits that a short binary fraction leaves to be set are all of 2⁻¹⁴, and 8 σ of the next
+    // two.
+    const double p = GENERATE(0.0, 0x1p-14, 0.5007, 0.7494, 0.02, 0.5, 0.5857864, 1 - 0x1p-14, 1.0);
+    const std::size_t at_a_time = GENERATE(2, 1 << 19);
+    CAPTURE(p, at_a_time);
     std::vector<Word> words(1 << 19);
-    WideStream({StreamKey::of("biased")}).fill(words, Threshold(p));
+    WideStream stream({StreamKey::of("biased")});
+    for (std::size_t done = 0; done < words.size(); done += at_a_time) {
+        stream.fill(std::span(words).subspan(done, at_a_time), Threshold(p));
+    }
     double ones = 0;
     double pairs = 0;
     for (const Word word : words) {

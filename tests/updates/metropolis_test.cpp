@@ -1,5 +1,5 @@
-// What is special to the tiles of `metropolis` with other models than plain ANNNI: lattices with
-// many tiles and bands, which are too large to enumerate.
+// What is special to the tiles of `metropolis`: lattices with many tiles and bands, which are too
+// large to enumerate.
 
 #include <set>
 
@@ -9,11 +9,75 @@
 #include "annni/updates/algorithms.hpp"
 #include "catch.hpp"
 #include "model/generate.hpp"
+#include "updates/local/byte_tiles.hpp"
 #include "updates/local/flip_rules.hpp"
 
 using namespace annni;
 
 namespace {
+
+Word flip_threshold(const UpdateSettings& settings, const Hamiltonian& hamiltonian,
+                    const Spins& spins, Offset site) {
+    const Shape shape = settings.shape;
+    const auto spin_at = [&](Offset offset, int way) {
+        const std::array sides = {shape.lx, shape.ly, shape.lz};
+        Offset at{};
+        for (int axis = 0; axis < 3; ++axis) {
+            const int unwrapped = site[axis] + way * offset[axis];
+            at[axis] = (unwrapped + sides[axis]) % sides[axis];
+            if (hamiltonian.boundaries.open[axis] && at[axis] != unwrapped) {
+                return 0;
+            }
+        }
+        return spins.get(at[0], at[1] + shape.ly * at[2]) ? 1 : -1;
+    };
+    double field = hamiltonian.field;
+    for (const auto& [j, offsets] : hamiltonian.classes) {
+        for (const Offset offset : offsets) {
+            field += j * (spin_at(offset, 1) + spin_at(offset, -1));
+        }
+    }
+    const double cost = 2 * spin_at({}, 0) * field / settings.model.temperature;
+    return Threshold(std::min(1.0, std::exp(-cost)) / (std::abs(cost) < 0.05 ? 2 : 1)).value;
+}
+
+/// A sweep of a small lattice by the definition: each site in turn compares random bytes with those
+/// of its probability.
+std::int64_t plain_byte_sweep(const UpdateSettings& settings, Spins& spins, StreamKey key,
+                              std::uint64_t pass) {
+    const Shape shape = settings.shape;
+    const Hamiltonian hamiltonian = settings.hamiltonian();
+    const ByteTiles tiles(shape, hamiltonian);
+    std::map<int, std::vector<Offset>> sites_by_plane;
+    for (int i = 0; i < shape.sites(); ++i) {
+        const Offset site = {i % shape.lx, i / shape.lx % shape.ly, i / shape.lx / shape.ly};
+        sites_by_plane[tiles.place_of(site) / BytePlane::lanes].push_back(site);
+    }
+    CHECK(tiles.visits().size() == sites_by_plane.size());
+
+    WideStream random({key, Purpose::sweep, pass});
+    std::int64_t flips = 0;
+    for (const ByteTiles::Visit& visit : tiles.visits()) {
+        std::vector<Offset> undecided = std::move(sites_by_plane.at(visit.at));
+        for (int shift = 56; !undecided.empty(); shift -= 8) {
+            std::array<Word, WideStream::lanes> words{};
+            random.fill(words);
+            const auto dice = std::bit_cast<std::array<std::int8_t, BytePlane::lanes>>(words);
+            std::erase_if(undecided, [&](Offset site) {
+                const Word die = dice[tiles.place_of(site) % BytePlane::lanes] + 128;
+                const Word digit =
+                    flip_threshold(settings, hamiltonian, spins, site) >> shift & 255;
+                if (die < digit) {
+                    const int row = site[1] + shape.ly * site[2];
+                    spins.set(site[0], row, !spins.get(site[0], row));
+                    ++flips;
+                }
+                return die != digit;
+            });
+        }
+    }
+    return flips;
+}
 
 /// A sweep by the definition, one site at a time on plain spins. It takes only the order of the
 /// sites from the kernel's tables, and gives each site the random bits of its lane.
@@ -56,9 +120,14 @@ class PlainSweep {
   private:
     int sweep_plane(Spins& spins, Offset position, WideStream& coins, Stream& single,
                     std::vector<int>& visits) const {
-        std::array<Plane, FlipTable::tosses> heads;
+        // ANNNI's kernel takes its first tosses backwards, and more while any lane has no head.
+        constexpr int annni_tosses = 11;
+        std::vector<Plane> heads(settings_.other ? FlipTable::tosses : annni_tosses);
         for (Plane& toss : heads) {
             coins.fill(toss.words);
+        }
+        if (!settings_.other) {
+            std::ranges::reverse(heads);
         }
         std::size_t zones = 0;
         for (int axis = 2; axis >= 0; --axis) {
@@ -78,43 +147,31 @@ class PlainSweep {
                 }
                 const int row = site[1] + settings_.shape.ly * site[2];
                 ++visits[site[0] + settings_.shape.lx * row];
-                const int tosses = table_.lists(kind) ? FlipTable::tosses : 0;
+                const Word threshold = flip_threshold(settings_, hamiltonian_, spins, site);
                 int tails = 0;
-                while (tails < tosses && !heads[tails].get(lane)) {
-                    ++tails;
-                }
-                const Word digits = Threshold(probability(spins, site)).value << tails;
-                if (tails < tosses ? digits >> (word_bits - 1) != 0 : single.next() < digits) {
+                const auto by_table = [&] {
+                    const int tosses = table_.lists(kind) ? FlipTable::tosses : 0;
+                    while (tails < tosses && !heads[tails].get(lane)) {
+                        ++tails;
+                    }
+                    const Word digits = threshold << tails;
+                    return tails < tosses ? digits >> (word_bits - 1) != 0 : single.next() < digits;
+                };
+                const auto by_digits = [&] {
+                    while (heads[tails].get(lane)) {  // here a set bit is a tail
+                        if (++tails == std::ssize(heads)) {
+                            coins.fill(heads.emplace_back().words);
+                        }
+                    }
+                    return threshold << tails >> (word_bits - 1) != 0;
+                };
+                if (settings_.other ? by_table() : by_digits()) {
                     spins.set(site[0], row, !spins.get(site[0], row));
                     ++flips;
                 }
             }
         }
         return flips;
-    }
-
-    double probability(const Spins& spins, Offset site) const {
-        const Shape shape = settings_.shape;
-        const auto spin_at = [&](Offset offset, int way) {
-            const std::array sides = {shape.lx, shape.ly, shape.lz};
-            Offset at{};
-            for (int axis = 0; axis < 3; ++axis) {
-                const int unwrapped = site[axis] + way * offset[axis];
-                at[axis] = (unwrapped + sides[axis]) % sides[axis];
-                if (hamiltonian_.boundaries.open[axis] && at[axis] != unwrapped) {
-                    return 0;
-                }
-            }
-            return spins.get(at[0], at[1] + shape.ly * at[2]) ? 1 : -1;
-        };
-        double field = hamiltonian_.field;
-        for (const auto& [j, offsets] : hamiltonian_.classes) {
-            for (const Offset offset : offsets) {
-                field += j * (spin_at(offset, 1) + spin_at(offset, -1));
-            }
-        }
-        const double cost = 2 * spin_at({}, 0) * field / settings_.model.temperature;
-        return std::min(1.0, std::exp(-cost)) / (std::abs(cost) < 0.05 ? 2 : 1);
     }
 
     UpdateSettings settings_;
@@ -166,10 +223,13 @@ UpdateSettings random_settings(std::mt19937_64& random) {
             .other = hamiltonian};
 }
 
-/// Returns the number of bands.
+/// Returns the number of bands, or 0 for a lattice of bytes.
 int check_against_plain_sweeps(const UpdateSettings& settings, std::mt19937_64& generator) {
-    CAPTURE(to_string(settings.shape), to_string(settings.other->boundaries, 3),
-            settings.other->classes.size(), settings.other->field);
+    const Hamiltonian hamiltonian = settings.hamiltonian();
+    CAPTURE(to_string(settings.shape), to_string(hamiltonian.boundaries, 3),
+            hamiltonian.classes.size(), hamiltonian.field);
+    const bool is_small = settings.shape.sites() < 1000 * settings.shape.dimension() &&
+                          FlipBytes::of(hamiltonian, settings.model.temperature);
     constexpr int sweeps = 2;
     const StreamKey key{{generator(), generator()}};
     const Spins start = plain::random_bits(settings.shape, 0.5, generator);
@@ -177,9 +237,10 @@ int check_against_plain_sweeps(const UpdateSettings& settings, std::mt19937_64& 
     std::int64_t flips = 0;
     const PlainSweep plain_sweep(settings);
     for (int pass = 0; pass < sweeps; ++pass) {
-        flips += plain_sweep(expected, key, pass);
+        flips += is_small ? plain_byte_sweep(settings, expected, key, pass)
+                          : plain_sweep(expected, key, pass);
     }
-    const Sums sums = measure(*settings.other, expected);
+    const Sums sums = measure(hamiltonian, expected);
 
     const auto update = update_kind("metropolis").make(settings);
     int threads = 0;
@@ -198,12 +259,12 @@ int check_against_plain_sweeps(const UpdateSettings& settings, std::mt19937_64& 
         REQUIRE(update->spins() == expected);
         CHECK(tally.accepted == flips);
         CHECK(tally.attempted == sweeps * settings.shape.sites());
-        CHECK(update->measure_sums(*settings.other, threads) == sums);
+        CHECK(update->measure_sums(hamiltonian, threads) == sums);
     });
     StructureMeter on_tiles(settings.shape);
     StructureMeter on_spins(settings.shape);
     CHECK(update->measure_modulation(on_tiles) == on_spins.measure(expected));
-    return plain_sweep.bands();
+    return is_small ? 0 : plain_sweep.bands();
 }
 
 }  // namespace
@@ -216,6 +277,28 @@ TEST_CASE("metropolis flips the very spins that a plain sweep does, for random m
     }
 }
 
+TEST_CASE("metropolis flips the very spins that a plain sweep does, for the named models") {
+    std::mt19937_64 random(19);
+    const auto below = [&](int count) { return static_cast<int>(random() % count); };
+    std::array<int, 2> small_and_large{};
+    for (int trial = 0; trial < 300; ++trial) {
+        CAPTURE(trial);
+        const int dimension = 1 + below(3);
+        const auto side = [&](int axis) {
+            return axis < dimension ? 5 + below(std::array{2000, 90, 22}[dimension - 1]) : 1;
+        };
+        const Shape shape{side(0), side(1), side(2)};
+        const Model model{(below(25) - 8) / 8.0, 0.3 + 0.7 * below(8)};
+        const UpdateSettings settings =
+            trial % 2 == 0
+                ? UpdateSettings{model, shape}
+                : named_settings(dimension > 1 && below(2) == 0 ? "j1-j2" : "annni", shape,
+                                 model.kappa, model.temperature, below(3) / 4.0, {{below(2) == 0}});
+        ++small_and_large[std::min(1, check_against_plain_sweeps(settings, random))];
+    }
+    CHECK(std::ranges::min(small_and_large) > 100);
+}
+
 TEST_CASE("metropolis flips the very spins that a plain sweep does, in several bands", "[slow]") {
     std::mt19937_64 random(17);
     UpdateSettings far = named_settings("j1-j2", {367, 761}, 0.25, 3, 0, {{false, true}});
@@ -223,7 +306,8 @@ TEST_CASE("metropolis flips the very spins that a plain sweep does, in several b
     for (const UpdateSettings& settings :
          {named_settings("annni", {262'500}, 0.5, 1, 0.25, {{true}}),
           named_settings("triangular", {523, 509}, 0.25, 2.5, 0.5, {{true, false}}),
-          named_settings("j1-j2", {5, 7, 8009}, 0.125, 3.5), far}) {
+          named_settings("j1-j2", {5, 7, 8009}, 0.125, 3.5), far,
+          UpdateSettings{{0.25, 1.7}, {650, 421}}}) {
         CHECK(check_against_plain_sweeps(settings, random) >= 4);
     }
 }
@@ -263,7 +347,7 @@ TEST_CASE("metropolis gives its pinned bits for other models") {
         {named_settings("j1-j2", {31, 17, 23}, 0.1, 3.4, 0, {{false, true, true}}),
          0x44d638818340ffa8},
         {many, 0x0c9777a9e5b8624a}};
-    REQUIRE(update_kind("metropolis").revision == 1);
+    REQUIRE(update_kind("metropolis").revision == 2);
     for (const auto& [settings, pinned] : cases) {
         const auto update = update_kind("metropolis").make(settings);
         std::mt19937_64 generator(18);

@@ -1,4 +1,4 @@
-// What is special to the worm on models other than plain ANNNI. any_model_test.cpp has the rest.
+// What is special to the worm. any_model_test.cpp has the rest.
 
 #include <numeric>
 
@@ -71,7 +71,9 @@ struct WormChain {
     template <class Visit>
     double sample(std::int64_t sweeps, Visit visit) {
         const std::int64_t sites = settings.shape.sites();
-        update->tune(tally, Goal{}.considered, random);
+        if (settings.weights.empty()) {
+            update->tune(tally, Goal{}.considered, random);
+        }
         tally = {};
         move(300 * sites);
         const Steps spacing(std::max<std::int64_t>(1, tally.steps.value / 600));
@@ -80,7 +82,7 @@ struct WormChain {
         std::int64_t samples = 0;
         for (; tally.considered < sweeps * sites; ++samples) {
             step(spacing);
-            visit(update->measure_sums(*settings.other, 1));
+            visit(update->measure_sums(settings.hamiltonian(), 1));
         }
         return static_cast<double>(tally.considered) / static_cast<double>(sites * samples);
     }
@@ -100,7 +102,7 @@ std::array<Estimate, 2> energy_and_m2(WormChain chain, std::int64_t sweeps) {
     const auto sites = static_cast<double>(chain.settings.shape.sites());
     std::array<std::vector<double>, 2> series;
     chain.sample(sweeps, [&](const Sums& sums) {
-        series[0].push_back(energy(*chain.settings.other, sums) / sites);
+        series[0].push_back(energy(chain.settings.hamiltonian(), sums) / sites);
         series[1].push_back(std::pow(sums.magnetisation / sites, 2));
     });
     return {mean_of_series(series[0]), mean_of_series(series[1])};
@@ -123,7 +125,41 @@ std::vector<UpdateSettings> worm_paths() {
             worm_case(farthest_model(), 0, 3, {13, 9}, open_y)};
 }
 
+/// Left to itself, the tail walks only on lattices that are too large to solve.
+UpdateSettings with_both_ends(UpdateSettings settings, double tension_x, double tension_y) {
+    settings.weights = {0.3, tension_x, tension_y, 1};
+    return settings;
+}
+
 }  // namespace
+
+TEST_CASE("a worm whose tail walks too gives exact averages", "[slow]") {
+    for (const UpdateSettings& settings :
+         {with_both_ends({{0.3, 1.6}, {5, 4}}, 0, 0), with_both_ends({{0.3, 1.6}, {7, 6}}, 0.5, 3),
+          with_both_ends({{-0.4, 3}, {6, 7}}, 2, 1), with_both_ends({{0.7, 1.5}, {6, 5}}, 1, 4),
+          with_both_ends(worm_case(named_model("j1-j2", 2), 0.3, 1.4, {5, 8}), 1, 0.5),
+          with_both_ends(worm_case(named_model("triangular", 2), 0.2, 2.7, {5, 9}), 0, 2),
+          with_both_ends(worm_case(named_model("bnnni", 2), 0.2, 1.6, {5, 9}), 1, 1)}) {
+        INFO(plain::describe(settings.hamiltonian(), settings.shape));
+        const auto [energy, m2] = energy_and_m2(WormChain(settings), 1'500'000);
+        const TorusAverages exact =
+            solve_torus(settings.hamiltonian(), settings.model.temperature, settings.shape);
+        check_same_mean(energy, {exact.energy, 0}, 0.001);
+        check_same_mean(m2, {exact.m2, 0}, 0.005);
+    }
+}
+
+TEST_CASE("the worm lets its tail walk where its ends are far apart, and nowhere else") {
+    const auto tail_walks = [](const UpdateSettings& settings) {
+        WormChain chain(settings);
+        chain.update->tune(chain.tally, Goal{}.considered, chain.random);
+        return chain.update->weights().at(3) != 0;
+    };
+    CHECK(tail_walks({{0.3, 1.5276}, {48, 48}}));
+    CHECK_FALSE(tail_walks({{0.3, 1.5276}, {8, 8}}));
+    CHECK_FALSE(tail_walks({{0.3, 1}, {48, 48}}));
+    CHECK_FALSE(tail_walks(worm_case(named_model("annni", 2), 0.3, 1.5276, {48, 48}, open_x)));
+}
 
 // A linear map that is invertible modulo the side only renames the sites of a square torus. These
 // leave no coupling between nearest neighbours, which are the worm's bonds.
@@ -214,8 +250,12 @@ TEST_CASE("a frozen lattice stays in its ground state under the worm") {
 }
 
 TEST_CASE("a worm can be cut and restored at any move, while it is tuned and after") {
-    for (const UpdateSettings& settings : worm_paths()) {
-        INFO(plain::describe(*settings.other, settings.shape));
+    std::vector<UpdateSettings> cases = worm_paths();
+    cases.insert(cases.end(), {{{0.3, 1.53}, {9, 7}},
+                               {{0.3, 1.53}, {41, 35}},
+                               worm_case(named_model("j1-j2", 2), 0.3, 1.3, {67, 61})});
+    for (const UpdateSettings& settings : cases) {
+        INFO(plain::describe(settings.hamiltonian(), settings.shape));
         WormChain whole(settings);
         WormChain cut(settings);
         const auto restore = [&] {
@@ -228,9 +268,9 @@ TEST_CASE("a worm can be cut and restored at any move, while it is tuned and aft
             restore();
         }
         const std::int64_t tuned = cut.tally.considered;
-        for (int piece = 0; piece < 300; ++piece) {
+        for (int piece = 0; piece < 20'000; ++piece) {
             cut.move(1 + piece % 5);
-            if (piece % 7 == 0) {
+            if (piece % 307 == 0) {
                 restore();
             }
         }

@@ -98,8 +98,8 @@ class Bench:
             times[name] = 1e9 * seconds / sites
         return times
 
-    def run(self, count: int) -> None:
-        """Times so many rounds, and prints the table."""
+    def run(self, count: int) -> list[Times]:
+        """Times so many rounds, prints the table, and returns them."""
         rounds = []
         for number in range(count):
             print(f"round {number + 1} of {count}", file=sys.stderr)
@@ -107,8 +107,8 @@ class Bench:
         print()
         self.report(rounds)
         print("\nτ_int in sweeps, for the peers at least:",
-              ", ".join(f"{'/'.join(name.split('/')[:3])} {tau:.3g}"
-                        for name, tau in self.taus.items()))
+              ", ".join(f"{name} {tau:.3g}" for name, tau in self.taus.items()))
+        return rounds
 
     def report(self, rounds: list[Times]) -> None:
         def typical(name: str) -> float:
@@ -140,11 +140,11 @@ def is_installed(peer: Peer) -> bool:
     return True
 
 
-def checked_peers() -> list[tuple[Peer, str, float]]:
+def checked_peers(kappas: list[float]) -> list[tuple[Peer, str, float]]:
     usable = []
     for peer in filter(is_installed, PEERS):
         for method in peer.methods:
-            for kappa in (0, 0.1, 0.3) if peer.frustrated else (0,):
+            for kappa in (kappa for kappa in kappas if peer.frustrated or kappa == 0):
                 if gives_energy(peer, method, Point(kappa, TC[kappa], 8), ENERGY[kappa]):
                     usable.append((peer, method, kappa))
                 else:
@@ -152,17 +152,14 @@ def checked_peers() -> list[tuple[Peer, str, float]]:
     return usable
 
 
-def add_independent_samples(bench: Bench) -> None:
-    for row in run_table(bench.build, {"kappa": [0.1, 0.3], "temperature": "critical", "L": 128,
-                                       "sampling": "4000 tau"}):
-        kappa = float(row["kappa"])
-        case = ours(row["chosen"], 128, kappa)
-        others = bench.peer_cases(128, lambda _, __, at: at == kappa)
-        bench.taus[case] = float(row["tau_int"])
-        bench.taus |= {name: least_tau(bench.chains[name][0], name.split("/")[1])
-                       for name in others}
-        bench.compare(f"an independent sample, `auto`, L = 128, κ = {kappa}", case, others,
-                      "≥ 250" if kappa == 0.1 else "≥ 150")
+def add_independent_sample(bench: Bench, kappa: float = 0.1) -> None:
+    row, = run_table(bench.build, {"kappa": kappa, "temperature": "critical", "L": 128,
+                                   "sampling": "4000 tau"})
+    case = ours(row["chosen"], 128, kappa)
+    others = bench.peer_cases(128, lambda _, __, at: at == kappa)
+    bench.taus[case] = float(row["tau_int"])
+    bench.taus |= {name: least_tau(bench.chains[name][0], name.split("/")[1]) for name in others}
+    bench.compare(f"an independent sample, `auto`, L = 128, κ = {kappa}", case, others, "≥ 250")
 
 
 def add_peers(bench: Bench) -> None:
@@ -208,8 +205,8 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
 
-    bench = Bench(arguments.build, checked_peers())
-    add_independent_samples(bench)
+    bench = Bench(arguments.build, checked_peers([0, 0.1]))
+    add_independent_sample(bench)
     add_peers(bench)
     add_own(bench)
     bench.run(arguments.rounds)

@@ -5,8 +5,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from campaigns import run_table
-from kernels import TC, TC_3D, Bench, gives_energy, is_installed, least_tau
-from peers import PEERS, Peapods, Peer, Point
+from kernels import TC, TC_3D, Bench, gives_energy, is_installed
+from peers import PEERS, Point
+from samples import peer_tau
 
 #: κ and T_c, by dimension and model. In 3D only `metropolis` is timed, for which a rough T will do.
 POINTS = {2: {"annni": (0.1, TC[0.1]), "bnnni": (0.2, 1.4104), "j1-j2": (0.3, 1.2552),
@@ -39,14 +40,6 @@ def add_costs(bench: Bench) -> None:
                           limit)
 
 
-def peer_tau(peer: Peer, method: str, point: Point) -> float:
-    chain = peer.chain(point, method)
-    if isinstance(chain, Peapods) and method != "metropolis":
-        chain.settle(20_000)  # or the way from its random start would count as a long τ
-    # The fastest peer decides the ratio, so it gets the longest run.
-    return least_tau(chain, method, 4000 if peer.package == "mcising" else 1200)
-
-
 def add_independent_sample(bench: Bench, side: int) -> None:
     kappa, temperature = POINTS[2]["j1-j2"]
     small, point = (Point(kappa, temperature, length, "j1-j2") for length in (8, side))
@@ -65,7 +58,10 @@ def add_independent_sample(bench: Bench, side: int) -> None:
     # These runs are counted in sweeps and not timed, so they may share the machine.
     with ProcessPoolExecutor() as pool:
         longest_first = sorted(usable, key=lambda name: usable[name][1] != "metropolis")
-        taus = {name: pool.submit(peer_tau, *usable[name], point) for name in longest_first}
+        # The fastest peer decides the ratio, so it gets the longest run.
+        taus = {name: pool.submit(peer_tau, *usable[name], point,
+                                  4000 if name.startswith("mcising") else 1200)
+                for name in longest_first}
     for name, (peer, method) in usable.items():
         bench.taus[name] = taus[name].result()
         bench.add_chain(name, peer, method, point)

@@ -4,6 +4,8 @@
 
 namespace annni {
 
+struct LeafPruner;
+
 /// Flips each cluster of a set of bonds with probability ½, or in a field by a heat bath.
 class ClusterFlipper {
   public:
@@ -24,13 +26,17 @@ class ClusterFlipper {
 
   private:
     void label(const Bonds& bonds, std::span<const FurtherBonds> further, int threads);
-    void toss_fair_coins(StreamKey key, std::uint64_t step, int threads);
+    /// Returns so many more words of coins, after those of the runs.
+    const Word* toss_fair_coins(StreamKey key, std::uint64_t step, int threads,
+                                std::size_t more = 0);
     /// Returns Σ |C|².
     std::int64_t toss_coins_in_field(double reduced_field, const Spins& spins, StreamKey key,
                                      std::uint64_t step, int threads);
     std::int64_t flip_by_coins(Spins& spins, int threads);
 
     RunForest forest_;
+    /// Made when it is first of use.
+    std::shared_ptr<LeafPruner> pruner_;
     /// The root of the cluster that each of the forest's rerooted runs belongs to.
     std::vector<Run> roots_;
     /// A random byte for each run. A cluster follows the lowest bit of its root's.

@@ -63,6 +63,8 @@ struct RunForest {
     /// Returns those of the further bonds that go around the torus, and leaves them open too.
     std::vector<WindingLink> label(const Bonds& bonds, std::span<const FurtherBonds> further,
                                    int threads);
+    /// The same, but it leaves no bond open.
+    void label_whole(const Bonds& bonds, std::span<const FurtherBonds> further, int threads);
     /// Merges two clusters after label().
     void join(Run a, Run b);
 
@@ -73,7 +75,8 @@ struct RunForest {
         return first_run[word] - 1 + std::popcount(starts.words()[word] << (~x & (word_bits - 1)));
     }
     Run root(Run run) const {
-        while (parent[run] != run) {
+        // Two hops nearly always reach it, so the loop's exit is well predicted.
+        for (run = parent[parent[run]]; parent[run] != run;) {
             run = parent[run];
         }
         return run;

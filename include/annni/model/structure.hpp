@@ -8,6 +8,9 @@
 
 namespace annni {
 
+/// Σ s over the sites at each x.
+void sum_columns(const Spins& spins, std::span<double> sums);
+
 /// Measures the order along x through A(k) = Σ s e^(ikx).
 class StructureMeter {
   public:

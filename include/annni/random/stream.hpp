@@ -13,7 +13,7 @@
 namespace annni {
 
 /// What random numbers are for. No two purposes share any. Add new ones at the end.
-enum class Purpose { start, sequential, sweep, bonds, flips, swaps, tuning };
+enum class Purpose { start, sequential, sweep, bonds, flips, swaps, tuning, moves };
 
 /// Selects one of 2¹²⁸ independent families of streams.
 struct StreamKey {
@@ -101,7 +101,8 @@ struct Randomness {
     StreamKey key;
     /// For sequential updates.
     Stream stream;
-    /// Passes of lattice-wide updates so far. Each pass names streams of its own.
+    /// Passes of a lattice-wide update so far, or moves of the worm. They name streams of their
+    /// own.
     std::uint64_t passes = 0;
 
     explicit Randomness(StreamKey chain) : key(chain), stream(StreamName{.key = chain}) {}

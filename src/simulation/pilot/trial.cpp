@@ -11,6 +11,8 @@
 namespace annni {
 namespace {
 
+/// Of the dearest candidate. The others get as much time, or they would be judged by how they leave
+/// the ground state.
 constexpr Sweeps first_effort{32};
 constexpr Sweeps shortest_tau{0.5};
 /// A candidate that max_sweeps stops, or would stop in a default sampling, counts as this much
@@ -60,11 +62,19 @@ std::uint32_t Trial::most_promising() const {
 
 bool Trial::run(Slice& slice) {
     const Shape shape = jobs_[0].point.shape;
+    const auto cost = [&](const Candidate& candidate) {
+        return sweep_cost(update_kind(candidate.pilot.result().update),
+                          jobs_[0].point.update_settings());
+    };
     const std::int64_t unlimited = spins_in(Sweeps(HUGE_VAL), shape);
     for (; !candidates_[running_].pilot.done(); running_ = most_promising()) {
         auto& [pilot, effort] = candidates_[running_];
-        effort =
-            candidates_.size() == 1 ? unlimited : std::max(effort, spins_in(first_effort, shape));
+        if (candidates_.size() == 1) {
+            effort = unlimited;
+        } else if (effort == 0) {
+            const Seconds dearest = cost(*std::ranges::max_element(candidates_, {}, cost));
+            effort = spins_in(dearest / cost(candidates_[running_]) * first_effort, shape);
+        }
         if (pilot.run(effort, slice) == Outcome::paused) {
             return false;
         }

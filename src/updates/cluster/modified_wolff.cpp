@@ -60,7 +60,7 @@ class ModifiedWolff : public CellUpdate {
 UpdateKind modified_wolff_update() {
     return {.name = "modified-wolff",
             .make = make_for_model<ModifiedWolff, AnyModelCluster<BondRule::nearest>>,
-            .revision = 1,
+            .revision = 2,
             .pace = Pace::variable,
             .ns_per_site = 13,
             .z = 1.5,

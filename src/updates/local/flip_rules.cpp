@@ -25,7 +25,8 @@ FlipDigits::FlipDigits(Model model, int dimension) {
                 levels = nearest + 1;
             }
             for (int place = 0; place < word_bits; ++place) {
-                const int change = Threshold(flip).changes_at(place) ? 1 << axial : 0;
+                const int change =
+                    Threshold(flip).changes_at(place) ? int{sizeof(Plane)} << axial : 0;
                 // Möbius transform: the truth table over neighbour counts becomes an XOR of ANDs.
                 for (int k = nearest; k < 8; k = (k + 1) | nearest) {
                     changes[place][k] ^= change;
@@ -33,6 +34,41 @@ FlipDigits::FlipDigits(Model model, int dimension) {
             }
         }
     }
+}
+
+std::optional<FlipBytes> FlipBytes::of(const Hamiltonian& hamiltonian, double temperature) {
+    FlipBytes rule{.in_steps_of_two = hamiltonian.boundaries.periodic()};
+    const int step = rule.in_steps_of_two ? 2 : 1;
+    // Without a field, an up spin shares its entry with a down one among reversed neighbours.
+    const int signs = hamiltonian.field != 0 ? 2 : 1;
+    int environments = 1;
+    for (int index = 0; index < std::ssize(hamiltonian.classes); ++index) {
+        if (const auto& [j, offsets] = hamiltonian.classes[index]; j != 0) {
+            const auto neighbours = static_cast<int>(2 * offsets.size());
+            rule.places.push_back({index, neighbours, 2 * neighbours / step + 1});
+            environments *= rule.places.back().radix;
+            if (signs * environments > most_entries) {
+                return std::nullopt;
+            }
+        }
+    }
+    rule.entries = signs * environments;
+    for (int entry = 0; entry < rule.entries; ++entry) {
+        const int spin = entry < environments ? -1 : 1;
+        double felt = hamiltonian.field;
+        int rest = spin < 0 ? entry : rule.entries - 1 - entry;
+        for (auto place = rule.places.rbegin(); place != rule.places.rend(); ++place) {
+            felt += hamiltonian.classes[place->coupling_class].j *
+                    (rest % place->radix * step - place->neighbours);
+            rest /= place->radix;
+        }
+        const Word flip = Threshold(sweep_flip_probability(2 * spin * felt / temperature)).value;
+        for (std::size_t byte = 0; byte < rule.digits.size(); ++byte) {
+            rule.digits[byte][entry] =
+                static_cast<std::int8_t>((flip >> (56 - 8 * byte) & 255) - 128);
+        }
+    }
+    return rule;
 }
 
 FlipTable::FlipTable(const Tiles& tiles, const Hamiltonian& hamiltonian, double temperature)

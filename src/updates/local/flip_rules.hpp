@@ -1,7 +1,7 @@
 // The probability that `metropolis` flips a spin, in the forms that its kernels read.
 //
 // Each site tosses coins until the first head. If that is toss j, the spin flips if binary digit j
-// of its probability is 1 (WideGenerator::draw). So a kernel needs that digit for 512 sites at
+// of its probability is 1 (draw_lanes()). So a kernel needs that digit for 512 sites at
 // once, from their counts of antiparallel neighbours, which it holds one Plane a binary digit.
 #pragma once
 
@@ -19,10 +19,36 @@ struct FlipDigits {
     int levels = 0;
     /// Threshold::changes_at(place) as an XOR of ANDs (its algebraic normal form). For a spin with
     /// n antiparallel nearest neighbours and b axial ones, it is the XOR of bit b of [place][k]
-    /// over all k with (n & k) == k.
-    std::array<std::array<std::uint8_t, 8>, word_bits> changes{};
+    /// over all k with (n & k) == k. Each is times the size of a Plane, which saves the kernel a
+    /// multiplication.
+    std::array<std::array<std::uint16_t, 8>, word_bits> changes{};
 
     FlipDigits(Model model, int dimension);
+};
+
+/// For ByteTiles, and any Hamiltonian with few enough environments. The sum of a site's neighbours
+/// in each class is one digit of its entry in a table. An up spin counts from the table's end.
+struct FlipBytes {
+    static constexpr int most_entries = 128;
+
+    /// Of the entry, with the highest first.
+    struct Place {
+        int coupling_class = 0;
+        int neighbours = 0;
+        int radix = 0;
+    };
+    /// One byte of each entry's probability, less 128.
+    using Digits = std::array<std::int8_t, most_entries>;
+
+    std::vector<Place> places;
+    /// Sums of a fixed number of spins are, unless an open boundary takes some away.
+    bool in_steps_of_two = true;
+    int entries = 1;
+    /// The highest byte first.
+    alignas(16) std::array<Digits, sizeof(Word)> digits{};
+
+    /// Nothing if the table would be too long.
+    static std::optional<FlipBytes> of(const Hamiltonian& hamiltonian, double temperature);
 };
 
 /// For any Hamiltonian. A site's environment is its count of antiparallel neighbours in each class,

@@ -4,10 +4,18 @@
 
 #include "annni/updates/algorithms.hpp"
 #include "support/parallel.hpp"
+#include "updates/local/byte_kernels.hpp"
 #include "updates/local/tile_kernels.hpp"
 
 namespace annni {
 namespace {
+
+void count_sweep(Tally& tally, Shape shape, std::int64_t accepted) {
+    tally.steps += Steps(1);
+    tally.considered += shape.sites();
+    tally.attempted += shape.sites();
+    tally.accepted += accepted;
+}
 
 /// Metropolis on every site in a fixed order, 512 sites at a time, each with its own random number.
 class Metropolis : public Update {
@@ -38,10 +46,7 @@ class Metropolis : public Update {
                         [&](const auto& rule) { return sweep_band(tiles_, rule, name); }, rule_);
                 });
             }
-            tally.steps += Steps(1);
-            tally.considered += spins_.shape().sites();
-            tally.attempted += spins_.shape().sites();
-            tally.accepted += std::reduce(accepted_.begin(), accepted_.end());
+            count_sweep(tally, spins_.shape(), std::reduce(accepted_.begin(), accepted_.end()));
         }
     }
 
@@ -122,6 +127,72 @@ class Metropolis : public Update {
     std::vector<BandCounts> counts_;
 };
 
+/// The same with a byte for each site, 64 at a time.
+class SmallMetropolis : public Update {
+  public:
+    SmallMetropolis(const UpdateSettings& settings, FlipBytes rule)
+        : tiles_(settings.shape, settings.hamiltonian()),
+          rule_(std::move(rule)),
+          is_annni_(!settings.other),
+          spins_(settings.shape) {
+        sums_.pairs.resize(settings.hamiltonian().classes.size());
+    }
+
+    void advance(Tally& tally, Goal goal, Randomness& random, int /*threads*/) override {
+        for (; !goal.reached(tally); ++random.passes) {
+            count_sweep(tally, spins_.shape(),
+                        sweep_bytes(tiles_, rule_, {random.key, Purpose::sweep, random.passes}));
+        }
+    }
+
+    void set_spins(const Spins& spins) override { tiles_.load(spins); }
+
+    const Spins& spins() override {
+        tiles_.store(spins_);
+        return spins_;
+    }
+
+    Sample measure(int threads) override {
+        if (!is_annni_) {
+            return Update::measure(threads);
+        }
+        sum_bytes(tiles_, sums_);
+        return {sums_.pairs[0], sums_.pairs[1], sums_.magnetisation};
+    }
+
+    Sums measure_sums(const Hamiltonian& /*hamiltonian*/, int /*threads*/) override {
+        sum_bytes(tiles_, sums_);
+        return sums_;
+    }
+
+    Modulation measure_modulation(StructureMeter& meter) override {
+        tiles_.sum_columns(meter.columns());
+        return meter.measure_columns();
+    }
+
+    void exchange_spins(Update& other) override {
+        tiles_.swap_spins(dynamic_cast<SmallMetropolis&>(other).tiles_);
+    }
+
+  private:
+    ByteTiles tiles_;
+    FlipBytes rule_;
+    bool is_annni_;
+    Spins spins_;
+    Sums sums_;
+};
+
+/// The choice decides bits.
+std::unique_ptr<Update> make_metropolis(const UpdateSettings& settings) {
+    constexpr int small_per_dimension = 1000;  // about where both take the same time
+    if (settings.shape.sites() < small_per_dimension * settings.shape.dimension()) {
+        if (auto rule = FlipBytes::of(settings.hamiltonian(), settings.model.temperature)) {
+            return std::make_unique<SmallMetropolis>(settings, std::move(*rule));
+        }
+    }
+    return std::make_unique<Metropolis>(settings);
+}
+
 /// The kernel looks at each environment that a site can have, until deciding sites singly is
 /// cheaper.
 double cost_by_environments(const Hamiltonian& hamiltonian) {
@@ -136,16 +207,14 @@ double cost_by_environments(const Hamiltonian& hamiltonian) {
 
 UpdateKind metropolis_update() {
     return {.name = "metropolis",
-            .make = [](const UpdateSettings& settings) -> std::unique_ptr<Update> {
-                return std::make_unique<Metropolis>(settings);
-            },
-            .revision = 1,
+            .make = make_metropolis,
+            .revision = 2,
             .pace = Pace::lattice_wide,
             .ns_per_site = 0.17,
             .z = 2.0,
             .other_problem = samples_any_model,
             .worth_trying = Trying::everywhere,
-            .ns_per_sweep = 750,
+            .ns_per_sweep = 350,
             .other_cost = cost_by_environments,
             .colour = "#888888",
             .marker = "P",

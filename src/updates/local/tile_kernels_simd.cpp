@@ -18,17 +18,17 @@ HWY_INLINE void put(const Wide& bits, Plane& plane) {
     bits.store(plane.words.data());
 }
 
-/// The shift reads into the planes on either side, and the mask discards what it finds there.
+/// A source reaches into the planes on either side, and its mask discards what it finds there.
 HWY_INLINE void copy_ghosts(const Zone& zone, Plane* first, int planes) {
     for (const GhostCopy& copy : zone.copies) {
-        const int by = copy.shift & (word_bits - 1);
-        const Wide mask = bits_of(copy.mask);
-        const Word* source = reinterpret_cast<Word*>(first) + (copy.shift >> 6);
-        for (Plane& target : std::span(first + copy.to, planes)) {
-            const Wide moved = (Wide::load(source) >> by) |
-                               ((Wide::load(source + 1) << 1) << (word_bits - 1 - by));
-            put(without(bits_of(target), mask) | (moved & mask), target);
-            source += Wide::words;
+        const auto moved = [](const Plane* plane, const GhostCopy::Source& source) HWY_ATTR {
+            const auto* const bytes = reinterpret_cast<const std::uint8_t*>(plane) + source.bytes;
+            return (Wide::load_bytes(bytes) >> source.right << source.left) & bits_of(source.mask);
+        };
+        for (Plane* plane = first; plane != first + planes; ++plane) {
+            const Wide kept = without(bits_of(plane[copy.to]), bits_of(copy.mask));
+            put(kept | moved(plane, copy.sources[0]) | moved(plane, copy.sources[1]),
+                plane[copy.to]);
         }
     }
 }
@@ -116,20 +116,22 @@ template <int dimension, int levels>
 HWY_INLINE Wide::Part find_terms(const Plane* plane, std::array<int, 3> strides, int part,
                                  Terms<levels>& terms) {
     using Part = Wide::Part;
-    const Part spin = bits_of(*plane).part[part];
-    const auto unlike = [&](int offset)
-                            HWY_ATTR { return spin ^ bits_of(plane[offset]).part[part]; };
+    const auto at = [&](int offset) HWY_ATTR {
+        return hn::LoadU(Wide::Tag(), &plane[offset].words[part * Wide::part_words]);
+    };
+    const Part spin = at(0);
 
     // A bit-sliced adder counts the antiparallel nearest neighbours, one vector a binary digit.
     const Part none = hn::Zero(Wide::Tag());
     Part ones = none;
     Part twos = none;
     Part fours = none;
-    for (int axis = 0; axis < dimension; ++axis) {
-        const Part before = unlike(-strides[axis]);
-        const Part after = unlike(strides[axis]);
-        const Part carry = (before & after) | (ones & (before ^ after));
-        ones = ones ^ before ^ after;
+#pragma GCC unroll 3
+    for (int axis = dimension - 1; axis >= 0; --axis) {
+        const Part before = at(-strides[axis]);
+        const Part one_unlike = before ^ at(strides[axis]);
+        const Part carry = (one_unlike & ones) | hn::AndNot(one_unlike, before ^ spin);
+        ones = ones ^ one_unlike;
         fours = fours | (twos & carry);
         twos = twos ^ carry;
     }
@@ -139,8 +141,8 @@ HWY_INLINE Wide::Part find_terms(const Plane* plane, std::array<int, 3> strides,
                ((k & 4) != 0 ? fours : all);
     };
 
-    const Part one_axial = unlike(-2) ^ unlike(2);
-    const Part two_axial = hn::AndNot(one_axial, unlike(2));
+    const Part one_axial = at(-2) ^ at(2);
+    const Part two_axial = hn::AndNot(one_axial, at(2) ^ spin);
 #pragma GCC unroll 8
     for (int k = 0; k < levels; ++k) {
         const Part lanes = has_digits(k);
@@ -157,24 +159,43 @@ HWY_INLINE Wide::Part find_terms(const Plane* plane, std::array<int, 3> strides,
     return levels > 2 * dimension ? none : fours | has_digits(levels);
 }
 
+/// Sets each bit of `lanes` with a probability of its own. For all lanes at once, add_change(bits,
+/// j) XORs in whether its binary digit j differs from the one before (Threshold::changes_at).
+///
+/// A lane tosses coins until the first head, at toss j with probability 2^−(j+1), and takes digit j
+/// of its probability (Knuth and Yao's method). That is exact, and lanes share no coin. The first
+/// tosses are taken backwards (Horner's scheme), which saves an instruction on each.
+template <class AddChange>
+HWY_INLINE Wide draw_lanes(WideGenerator& random, const Wide& lanes, AddChange add_change) {
+    constexpr int unchecked_tosses = 11;  // fewer would cost more in mispredicted branches
+    const Wide none = Wide::filled(0);
+    Wide result = add_change(none, unchecked_tosses - 1);
+    Wide undecided = lanes & random.next();
+#pragma GCC unroll 2  // any further, and it runs out of registers
+    for (int place = unchecked_tosses - 2; place >= 0; --place) {
+        const Wide tails = random.next();
+        undecided = undecided & tails;
+        result = add_change(result & tails, place);
+    }
+    for (int place = unchecked_tosses; !is_zero(undecided) && place < word_bits; ++place) {
+        result = result ^ (undecided & add_change(none, place));
+        undecided = undecided & random.next();
+    }
+    return result;
+}
+
 template <int dimension, int levels>
 HWY_FLATTEN std::int64_t sweep_annni(Tiles& tiles, const FlipDigits& rule, const StreamName& name) {
     Terms<levels> terms;
     for (auto& sets : terms) {
         sets[0] = Wide::filled(0);
     }
-    const Wide* terms_at[word_bits][levels];
-    for (int place = 0; place < word_bits; ++place) {
+    const auto add_change = [&](Wide bits, int place) HWY_ATTR {
         for (int k = 0; k < levels; ++k) {
-            terms_at[place][k] = &terms[k][rule.changes[place][k]];
+            const auto* const sets = reinterpret_cast<const std::byte*>(terms[k]);
+            bits = bits ^ *reinterpret_cast<const Wide*>(sets + rule.changes[place][k]);
         }
-    }
-    const auto change_at = [&](int place) HWY_ATTR {
-        Wide change = *terms_at[place][0];
-        for (int k = 1; k < levels; ++k) {
-            change = change ^ *terms_at[place][k];
-        }
-        return change;
+        return bits;
     };
 
     const std::array strides = {1, tiles.axis(1).plane_stride, tiles.axis(2).plane_stride};
@@ -183,7 +204,7 @@ HWY_FLATTEN std::int64_t sweep_annni(Tiles& tiles, const FlipDigits& rule, const
         const Wide certain = Wide::from([&](int part) HWY_ATTR {
             return find_terms<dimension, levels>(plane, strides, part, terms);
         });
-        return (certain & lanes) | random.draw(lanes, change_at);
+        return (certain | draw_lanes(random, lanes, add_change)) & lanes;
     };
     return sweep_planes(tiles, name, choose);
 }

@@ -26,15 +26,15 @@ int tile_length(int side, int tiles) {
 
 /// The numbers of tiles along each axis that make a sweep cheapest. Tiles are longer than the
 /// couplings reach, so that the sites of one plane never interact.
-std::array<int, 3> best_tile_counts(Shape shape, std::array<int, 3> reach) {
-    const int most_x = std::min(shape.lx / (reach[0] + 1), Plane::lanes);
+std::array<int, 3> best_tile_counts(Shape shape, std::array<int, 3> reach, int lanes) {
+    const int most_x = std::min(shape.lx / (reach[0] + 1), lanes);
     const int most_y = shape.ly / (reach[1] + 1);
     const int most_z = shape.lz / (reach[2] + 1);
     std::array<int, 3> best{};
     std::int64_t least_cost = std::numeric_limits<std::int64_t>::max();
     for (int nx = 1; nx <= most_x; ++nx) {
-        for (int ny = 1; ny <= std::min(most_y, Plane::lanes / nx); ++ny) {
-            const int nz = std::min(most_z, Plane::lanes / (nx * ny));
+        for (int ny = 1; ny <= std::min(most_y, lanes / nx); ++ny) {
+            const int nz = std::min(most_z, lanes / (nx * ny));
             const std::int64_t x = tile_length(shape.lx, nx);
             const std::int64_t y = tile_length(shape.ly, ny);
             const std::int64_t z = tile_length(shape.lz, nz);
@@ -50,6 +50,26 @@ std::array<int, 3> best_tile_counts(Shape shape, std::array<int, 3> reach) {
     return best;
 }
 
+/// Has `lane` of the plane `to` planes further on copied from the lane `shift` further on.
+void add_ghost_lane(std::vector<GhostCopy>& copies, int to, int lane, int shift) {
+    const int words = (lane + shift) / word_bits - lane / word_bits;
+    const int bytes = shift % 8 == 0 ? shift / 8 : 8 * words;
+    const Word right = std::max(0, shift - 8 * bytes);
+    const Word left = std::max(0, 8 * bytes - shift);
+    for (std::size_t i = 0;; ++i) {
+        GhostCopy& copy = i < copies.size() ? copies[i] : copies.emplace_back(GhostCopy{.to = to});
+        for (GhostCopy::Source& source : copy.sources) {
+            const bool same = source.bytes == bytes && source.right == right && source.left == left;
+            if (copy.to == to && (same || source.mask.words == Plane().words)) {
+                source = {source.mask, right, left, bytes};
+                source.mask.set(lane);
+                copy.mask.set(lane);
+                return;
+            }
+        }
+    }
+}
+
 /// Enters one lane into the zones of an axis: where it has sites, and where its ghosts come from.
 void add_lane(TileAxis& axis, int lane) {
     const int tile = lane / axis.lane_stride % axis.tiles;
@@ -59,13 +79,7 @@ void add_lane(TileAxis& axis, int lane) {
     const auto add_ghost = [&](int position, int source_tile, int source_position) {
         const int to = (position - source_position) * axis.plane_stride;
         const int shift = (source_tile - tile) * axis.lane_stride;
-        std::vector<GhostCopy>& copies = axis.zones[axis.zone_of(source_position)].copies;
-        auto copy = std::ranges::find_if(
-            copies, [&](const GhostCopy& other) { return other.to == to && other.shift == shift; });
-        if (copy == copies.end()) {
-            copy = copies.insert(copy, {.to = to, .shift = shift});
-        }
-        copy->mask.set(lane);
+        add_ghost_lane(axis.zones[axis.zone_of(source_position)].copies, to, lane, shift);
     };
     const int previous = (tile + axis.tiles - 1) % axis.tiles;
     const int next = (tile + 1) % axis.tiles;
@@ -112,19 +126,6 @@ std::vector<Room> rooms_in_zone(const TileAxis& axis, int zone) {
     return rooms;
 }
 
-/// Calls visit(x, y, z) for each choice of one item from each list, with x running fastest.
-template <class Item, class Visit>
-void for_each_triple(const std::vector<Item>& xs, const std::vector<Item>& ys,
-                     const std::vector<Item>& zs, Visit visit) {
-    for (const Item& z : zs) {
-        for (const Item& y : ys) {
-            for (const Item& x : xs) {
-                visit(x, y, z);
-            }
-        }
-    }
-}
-
 /// Transposes each square of n planes by n lanes, for n a power of two up to 64, by swapping ever
 /// smaller blocks across the diagonal.
 void transpose(std::span<Plane> planes) {
@@ -154,22 +155,30 @@ int Plane::count() const {
     return total;
 }
 
-Tiles::Tiles(Shape shape, const Hamiltonian& hamiltonian) : dimension_(shape.dimension()) {
+std::array<TileAxis, 3> cut_into_tiles(Shape shape, const Hamiltonian& hamiltonian, int lanes) {
     const std::array<int, 3> sides = {shape.lx, shape.ly, shape.lz};
     const std::array<int, 3> reach = hamiltonian.reach();
-    const std::array<int, 3> counts = best_tile_counts(shape, reach);
-    int planes = 1;
-    int lanes = 1;
-    for (int index = 0; index < 3; ++index) {
-        TileAxis& axis = axes_[index];
+    const std::array<int, 3> counts = best_tile_counts(shape, reach, lanes);
+    std::array<TileAxis, 3> axes;
+    for (int index = 0, lane_stride = 1; index < 3; lane_stride *= counts[index++]) {
+        TileAxis& axis = axes[index];
         axis.tiles = counts[index];
         axis.length = tile_length(sides[index], axis.tiles);
         axis.long_tiles = sides[index] - axis.tiles * (axis.length - 1);
         axis.open = hamiltonian.boundaries.open[index];
         axis.reach = reach[index];
-        axis.plane_stride = planes;
-        axis.lane_stride = lanes;
+        axis.lane_stride = lane_stride;
         axis.merged = std::max(0, axis.length - 2 * axis.reach - 2);
+    }
+    return axes;
+}
+
+Tiles::Tiles(Shape shape, const Hamiltonian& hamiltonian)
+    : dimension_(shape.dimension()), axes_(cut_into_tiles(shape, hamiltonian, Plane::lanes)) {
+    int planes = 1;
+    int lanes = 1;
+    for (TileAxis& axis : axes_) {
+        axis.plane_stride = planes;
         axis.zones.resize(axis.length - axis.merged);
         origin_ += axis.reach * planes;
         planes *= axis.length + 2 * axis.reach;

@@ -22,13 +22,23 @@ struct alignas(64) Plane {
     int count() const;
 };
 
-/// Refreshes ghost cells, the copies that a tile keeps of its neighbours' border spins: in the
-/// lanes of `mask`, the plane `to` planes further on takes what this one holds `shift` lanes
-/// further on.
+/// Refreshes ghost cells, the copies that a tile keeps of its neighbours' border spins, in the
+/// plane `to` planes further on.
 struct GhostCopy {
+    /// The lanes of `mask` take what this plane holds some lanes further on: the words that begin
+    /// so many bytes further on, shifted right and then left.
+    struct Source {
+        Plane mask;
+        Word right = 0;
+        Word left = 0;
+        std::ptrdiff_t bytes = 0;
+    };
+
+    /// Most tiles read the next one, and the last reads the first. More take another copy.
+    std::array<Source, 2> sources{};
+    /// The lanes of both.
     Plane mask;
     int to = 0;
-    int shift = 0;
 };
 
 /// Positions along one axis of the tiles that are treated alike. Each one near an end is a zone of
@@ -65,6 +75,22 @@ struct TileAxis {
         return std::max(std::min(position, reach), position - merged);
     }
 };
+
+/// Into at most so many tiles. It leaves the zones and the planes' strides to the caller.
+std::array<TileAxis, 3> cut_into_tiles(Shape shape, const Hamiltonian& hamiltonian, int lanes);
+
+/// Calls visit(x, y, z) for each choice of one item from each list, with x running fastest.
+template <class Item, class Visit>
+void for_each_triple(const std::vector<Item>& xs, const std::vector<Item>& ys,
+                     const std::vector<Item>& zs, Visit visit) {
+    for (const Item& z : zs) {
+        for (const Item& y : ys) {
+            for (const Item& x : xs) {
+                visit(x, y, z);
+            }
+        }
+    }
+}
 
 /// The sites of one plane that have lost the same numbers of neighbours to open boundaries.
 struct Patch {

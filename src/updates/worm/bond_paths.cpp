@@ -94,8 +94,8 @@ void BondPaths::add_path(const std::vector<Bond>& path, Edge edge, int number, d
 }
 
 BondPaths::State BondPaths::state(std::size_t group, const Plaquettes& plaquettes, int head) const {
-    if ((plaquettes.data()[head] & Plaquettes::near_border) == 0) {
-        return {.odd = odd_paths(group, plaquettes.data() + head)};
+    if ((*plaquettes.cell(head) & Plaquettes::rim) == 0) {
+        return {.odd = odd_paths(group, plaquettes.cell(head))};
     }
     const Position centre = plaquettes.position(head);
     const std::array sides = {shape_.lx, shape_.ly};
@@ -110,10 +110,10 @@ BondPaths::State BondPaths::state(std::size_t group, const Plaquettes& plaquette
     }
     const int* const columns = &wrapped_[0][centre[0] + margin_];
     const int* const rows = &wrapped_[1][centre[1] + margin_];
-    const std::uint8_t* const cells = plaquettes.data() + plaquettes.index(0, 0);
+    const Plaquettes::Cell* const origin = plaquettes.cell(plaquettes.index(0, 0));
     for (const Neighbour& neighbour : groups_[group].neighbours) {
-        const unsigned cell = cells[columns[neighbour.position[0]] + rows[neighbour.position[1]]];
-        state.odd ^= neighbour.odd[cell & Plaquettes::edge_bits];
+        const auto [x, y] = neighbour.position;
+        state.odd ^= neighbour.odd[Plaquettes::shown(origin + columns[x] + rows[y])];
     }
     state.odd &= ~state.absent;
     return state;

@@ -30,16 +30,15 @@ class BondPaths {
 
     /// The paths come in groups of eight an edge. Few couplings need only one.
     std::size_t groups() const { return groups_.size(); }
-    /// The plaquettes within this distance of the border have to be flagged as near_border.
-    int margin() const { return margin_; }
+    Plaquettes::Layout layout() const { return {{margin_, margin_}, {1, 2, 4, 8}}; }
 
     /// Around the plaquette with the index `head`.
     State state(std::size_t group, const Plaquettes& plaquettes, int head) const;
-    /// State::odd, from the head's cell, which must not be near the border.
-    Bits odd_paths(std::size_t group, const std::uint8_t* head) const {
+    /// State::odd, from the head's cell, which must not be on the rim and is not itself read.
+    Bits odd_paths(std::size_t group, const Plaquettes::Cell* head) const {
         const auto odd_in_four = [&](const Neighbour* four) {
             const auto odd = [&](int i) {
-                return four[i].odd[head[four[i].offset] & Plaquettes::edge_bits];
+                return four[i].odd[Plaquettes::shown(head + four[i].offset)];
             };
             return (odd(0) ^ odd(1)) ^ (odd(2) ^ odd(3));
         };
@@ -66,7 +65,7 @@ class BondPaths {
         /// From the head's index to its own.
         int offset = 0;
         /// By its four edges: the paths that have an odd number of antiparallel bonds among them.
-        std::array<Bits, Plaquettes::edge_bits + 1> odd{};
+        std::array<Bits, 16> odd{};
     };
 
     struct Group {

@@ -1,37 +1,23 @@
 #include "updates/worm/plaquettes.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "updates/byte_rows.hpp"
 
 namespace annni {
 
-Plaquettes::Plaquettes(Shape shape, int margin)
+Plaquettes::Plaquettes(Shape shape, Layout layout)
     : stride_(stride(shape)),
-      margin_(margin),
+      over_stride_(~Word{0} / stride_ + 1),
+      margin_(layout.margin),
+      steps_{-1, 1, -stride_, stride_},
+      wraps_{shape.lx, -shape.lx, stride_ * shape.ly, -stride_ * shape.ly},
       cells_(stride_ * (shape.ly + 2) + byte_row_slack),
-      bottoms_(shape) {}
-
-void Plaquettes::refresh_ghosts(int y) {
-    const int lx = shape().lx;
-    std::uint8_t* const row = &cells_[index(0, y)];
-    row[-1] = row[lx - 1];
-    row[lx] = row[0];
-}
-
-int Plaquettes::cross_at_border(int from, unsigned edge) {
-    const auto [lx, ly, lz] = shape();
-    const auto [from_x, from_y] = position(from);
-    int x = from_x + int{edge == right_edge} - int{edge == left_edge};
-    int y = from_y + int{edge == top_edge} - int{edge == bottom_edge};
-    if (x < 0 || x == lx || y < 0 || y == ly) {
-        x = x < 0 ? lx - 1 : x == lx ? 0 : x;
-        y = y < 0 ? ly - 1 : y == ly ? 0 : y;
-        cells_[index(x, y)] ^= 1 << opposite_edge(edge);
+      bottoms_(shape) {
+    for (unsigned edge = 0; edge < 4; ++edge) {
+        edge_masks_[edge] = 1 << (first_edge_bit + edge) | layout.shown[edge] << 8;
     }
-    refresh_ghosts(from_y);
-    refresh_ghosts(y);
-    return index(x, y);
 }
 
 void Plaquettes::set_bonds(const BitField& lefts) {
@@ -40,22 +26,20 @@ void Plaquettes::set_bonds(const BitField& lefts) {
     lefts.copy_from_right(lefts.words(), rights.words());
     std::ranges::fill(cells_, 0);
     for (const int ghost_row : {-1, ly}) {
-        std::fill_n(&cells_[index(0, ghost_row)], lx, border);
+        std::fill_n(cell(index(0, ghost_row)), lx, ghost);
     }
     for (int y = 0; y < ly; ++y) {
-        std::uint8_t* const row = &cells_[index(0, y)];
-        spread_row(lefts.rows(y), left_edge, row);
-        spread_row(rights.rows(y), right_edge, row);
-        spread_row(bottoms_.rows(y), bottom_edge, row);
-        spread_row(bottoms_.rows((y + 1) % ly), top_edge, row);
-        row[0] |= border;
-        row[lx - 1] |= border;
-        const int flagged = y < margin_ || y >= ly - margin_ ? lx : std::min(margin_, lx);
+        Cell* const row = cell(index(0, y));
+        spread_row(lefts.rows(y), edge_mask(left_edge), row);
+        spread_row(rights.rows(y), edge_mask(right_edge), row);
+        spread_row(bottoms_.rows(y), edge_mask(bottom_edge), row);
+        spread_row(bottoms_.rows((y + 1) % ly), edge_mask(top_edge), row);
+        row[-1] = row[lx] = ghost;
+        const int flagged = y < margin_[1] || y >= ly - margin_[1] ? lx : std::min(margin_[0], lx);
         for (int x = 0; x < flagged; ++x) {
-            row[x] |= near_border;
-            row[lx - 1 - x] |= near_border;
+            row[x] |= rim;
+            row[lx - 1 - x] |= rim;
         }
-        refresh_ghosts(y);
     }
 }
 
@@ -73,27 +57,26 @@ void Plaquettes::set_spins(const Spins& spins) {
 }
 
 void Plaquettes::gather(Edge edge, BitField& bonds) const {
-    for (int y = 0; y < shape().ly; ++y) {
-        gather_row(&cells_[index(0, y)], static_cast<int>(edge), shape().lx, bonds.rows(y));
-    }
+    gather_rows(cell(index(0, 0)), 1 << (first_edge_bit + edge), stride_, bonds);
 }
 
 const Spins& Plaquettes::spins(bool first_up) {
-    gather(bottom_edge, bottoms_);
-    Word row_start = first_up ? 1 : 0;
-    for (int y = 0; y < shape().ly; ++y) {
-        Word first = row_start;
-        for (Word& word : bottoms_.rows(y)) {
-            Word parity = word;  // bit x becomes the parity of the bonds up to x
-            for (int shift = 1; shift < word_bits; shift *= 2) {
-                parity ^= parity << shift;
-            }
-            word = (parity << 1) ^ -first;
-            first ^= parity >> (word_bits - 1);
+    gather(left_edge, bottoms_);
+    const std::span<Word> words = bottoms_.words();
+    const std::size_t row_words = bottoms_.row_words();
+    const Cell* first_row = cell(index(0, 0));
+    const int lx = shape().lx;
+    Word up = first_up ? 1 : 0;
+    for (std::size_t column = 0; column < row_words; ++column) {
+        Word spins = 0;
+        for (int bit = 0; bit < std::min<int>(word_bits, lx - column * word_bits); ++bit) {
+            spins |= up << bit;
+            up ^= *first_row++ >> (first_edge_bit + bottom_edge) & 1;
         }
-        row_start ^= (cells_[index(0, y)] >> left_edge) & 1;
+        for (std::size_t word = column; word < words.size(); word += row_words) {
+            spins ^= std::exchange(words[word], spins);
+        }
     }
-    bottoms_.trim(bottoms_.words());
     return bottoms_;
 }
 

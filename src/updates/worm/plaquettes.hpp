@@ -9,7 +9,7 @@
 
 namespace annni {
 
-/// The edges of a plaquette, and the directions in which the worm's head can leave it.
+/// The edges of a plaquette, and the directions in which an end of the worm can leave it.
 enum Edge : unsigned { left_edge, right_edge, bottom_edge, top_edge };
 
 constexpr unsigned opposite_edge(unsigned edge) {
@@ -19,48 +19,65 @@ constexpr unsigned opposite_edge(unsigned edge) {
 /// Along x and y.
 using Position = std::array<int, 2>;
 
-/// The cell of the worm's head, as the walk keeps it in registers.
-struct HeadCell {
-    const std::uint8_t* address;
-    unsigned value;
-    /// The edge through which the head came.
-    unsigned entry;
-};
-
-/// The bonds of a square lattice, one byte for each plaquette. A ring of ghost cells surrounds
-/// them, so that only a move at the border has to wrap around the torus.
+/// The bonds of a square lattice, in two bytes for each plaquette. One byte is for an end of the
+/// worm that stands there, and the other for those nearby, so that neither has to be masked. A ring
+/// of ghost cells, which hold no bonds, tells an end that it has to wrap around the torus.
 class Plaquettes {
   public:
-    /// Bit k of a cell is set if the spins at the ends of edge k are antiparallel.
-    static constexpr unsigned edge_bits = 15;
-    /// Flags in a cell where a move needs more than its fast path: at the border, and at the worm's
-    /// tail.
-    static constexpr std::uint8_t border = 16;
-    static constexpr std::uint8_t tail = 32;
-    /// Flags the cells within the margin of the border.
-    static constexpr std::uint8_t near_border = 64;
+    using Cell = std::uint16_t;
 
-    Plaquettes(Shape shape, int margin);
+    // Flags in a cell where a move needs more than its fast path.
+    static constexpr Cell ghost = 1;
+    /// Some of the cells that decide a move from here lie across the border.
+    static constexpr Cell rim = 2;
+    /// The tail rests here.
+    static constexpr Cell tail = 4;
+    static constexpr Cell flags = ghost | rim | tail;
+    /// Bit `first_edge_bit` + k is set if the spins at the ends of edge k are antiparallel.
+    static constexpr int first_edge_bit = 4;
 
+    /// What a kind of moves needs of the cells.
+    struct Layout {
+        /// How far along x and y the cells lie that decide a move.
+        Position margin;
+        /// What each edge with antiparallel spins sets in shown().
+        std::array<std::uint8_t, 4> shown;
+    };
+
+    /// A cell's flags and edges. Cells are little-endian, as saved states are.
+    static std::size_t own(const Cell* cell) {
+        return reinterpret_cast<const std::uint8_t*>(cell)[0];
+    }
+    static std::size_t shown(const Cell* cell) {
+        return reinterpret_cast<const std::uint8_t*>(cell)[1];
+    }
+    static bool is_ghost(const Cell* cell) { return (own(cell) & ghost) != 0; }
     /// From the index of a plaquette to that of the one above.
     static int stride(Shape shape) { return shape.lx + 2; }
 
+    Plaquettes(Shape shape, Layout layout);
+
     Shape shape() const { return bottoms_.shape(); }
-    std::uint8_t* data() { return cells_.data(); }
-    const std::uint8_t* data() const { return cells_.data(); }
+    Cell* cell(int index) { return cells_.data() + index; }
+    const Cell* cell(int index) const { return cells_.data() + index; }
+    int index_of(const Cell* cell) const { return static_cast<int>(cell - cells_.data()); }
     /// Plaquette (x, y) has site (x, y) as its bottom left corner.
     int index(int x, int y) const { return x + 1 + (y + 1) * stride_; }
-    Position position(int index) const { return {index % stride_ - 1, index / stride_ - 1}; }
-    /// What crossing each edge adds to an index.
-    std::array<int, 4> offsets() const { return {-1, 1, -stride_, stride_}; }
+    Position position(int index) const {
+        const auto row = static_cast<int>(
+            (__extension__ static_cast<unsigned __int128>(over_stride_) * unsigned(index)) >> 64);
+        return {index - row * stride_ - 1, row - 1};
+    }
 
-    /// Completes a crossing that has flipped the edge in `from` and in the next cell, which may be
-    /// a ghost. Returns the plaquette that was really entered.
-    int cross_at_border(int from, unsigned edge);
+    /// The bits of a cell that change when that edge flips.
+    Cell edge_mask(unsigned edge) const { return edge_masks_[edge]; }
+    /// What crossing an edge adds to an index, and what has to follow if that leads to a ghost.
+    int step(unsigned edge) const { return steps_[edge]; }
+    int wrap(unsigned edge) const { return wraps_[edge]; }
 
     void set_spins(const Spins& spins);
-    /// Rebuilds the spins from that of site (0, 0), following the bonds up the first column and
-    /// along each row.
+    /// Rebuilds the spins from that of site (0, 0), following the bonds along the first row and
+    /// up each column.
     const Spins& spins(bool first_up);
     void transfer(StateIo& io);
 
@@ -69,12 +86,16 @@ class Plaquettes {
     void gather(Edge edge, BitField& bonds) const;
     /// Fills the cells from their left edges, and the bottom edges in `bottoms_`.
     void set_bonds(const BitField& lefts);
-    void refresh_ghosts(int y);
 
     int stride_;
-    int margin_;
-    std::vector<std::uint8_t> cells_;
-    /// Scratch: the bottom edges, or the spins made from them.
+    /// 2⁶⁴ / stride, rounded up, which replaces a division.
+    Word over_stride_;
+    Position margin_;
+    std::array<Cell, 4> edge_masks_{};
+    std::array<int, 4> steps_;
+    std::array<int, 4> wraps_;
+    std::vector<Cell> cells_;
+    /// Scratch: the bottom edges, or the spins.
     BitField bottoms_;
 };
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace annni {
 namespace {
@@ -21,26 +22,31 @@ double floored_exp(double log) {
     return log < 0 ? std::exp(std::max(log, -300.0)) : 1;
 }
 
-/// ln a_k = min(0, −βΔE), where ΔE is the cost of flipping edge k.
-EdgeWeights log_edge_weights(Model model, unsigned around) {
-    const auto bond = [&](unsigned bit) { return ((around >> bit) & 1) != 0 ? -1 : 1; };
+/// ln a_k = min(0, −βΔE), where ΔE is the cost of flipping edge k. Any further factor is exact if
+/// that flip leaves it as it is, and these keep a worm making walls, or erasing them, for longer.
+EdgeWeights log_edge_weights(Model model, unsigned around, bool persistent) {
     EdgeWeights logs{};
     for (const Edge edge : {left_edge, right_edge, bottom_edge, top_edge}) {
-        const int beside = edge >= bottom_edge ? bond(edge + 2) + bond(edge + 4) : 0;
-        logs[edge] = std::min(0.0, -2 * model.beta() * bond(edge) * (1 - model.kappa * beside));
+        const int bond = (around >> edge & 1) != 0 ? -1 : 1;
+        const bool along_x = edge >= bottom_edge;
+        const int beside = along_x ? 2 - 2 * static_cast<int>(around >> 2 * edge & 3) : 0;
+        const double cost = 2 * model.beta() * bond * (1 - model.kappa * beside);
+        logs[edge] = std::min(0.0, -cost);
+        if (persistent) {
+            logs[edge] -= 0.2 * std::min(std::abs(cost), 2.0) + (along_x && beside == 0 ? 0.25 : 0);
+        }
     }
     return logs;
 }
 
 /// Symmetric flows between the edges whose rows sum to `a`, with the least flow turning back.
-std::array<EdgeWeights, 4> edge_flows(const EdgeWeights& a) {
+std::array<EdgeWeights, 4> edge_flows(const EdgeWeights& a, bool persistent = false) {
     // The flow that turns left or right may lie anywhere from `least` to `most`. Going straight
-    // carries the head further, and a quarter of that range was fastest over both critical and
-    // modulated phases.
+    // carries the head further, but a modulated phase does best with a quarter of that range.
     const double most = std::min(a[left_edge] + a[right_edge], a[bottom_edge] + a[top_edge]);
     const double least = std::min(most, std::max(std::abs(a[left_edge] - a[right_edge]),
                                                  std::abs(a[bottom_edge] - a[top_edge])));
-    const double turns = least + (most - least) / 4;
+    const double turns = least + (most - least) / (persistent ? 32 : 4);
 
     std::array<EdgeWeights, 4> flows{};
     EdgeWeights share{};  // of the turning flow on each edge
@@ -74,23 +80,43 @@ EdgeChoice::EdgeChoice(const EdgeWeights& weights) {
     }
 }
 
-AnnniMoves::AnnniMoves(Model model) {
+AnnniMoves::AnnniMoves(Model model) : model_(model), turns_(exits_.size() * faces) {
+    make_tables();
+}
+
+void AnnniMoves::make_tables() {
+    std::ranges::fill(turns_, undecided);
     for (unsigned around = 0; around < states; ++around) {
-        const EdgeWeights logs = log_edge_weights(model, around);
+        const EdgeWeights logs = log_edge_weights(model_, around, persistent_);
         const double largest = std::ranges::max(logs);
         EdgeWeights a{};
         std::ranges::transform(logs, a.begin(),
                                [&](double log) { return floored_exp(log - largest); });
         opening_[around] = EdgeChoice(a);
         log_total_weight_[around] = largest + std::log(total(a));
-        const auto flows = edge_flows(a);
-        for (std::size_t entry = 0; entry < flows.size(); ++entry) {
-            onward_[entry][around] = EdgeChoice(flows[entry]);
+        const auto flows = edge_flows(a, persistent_);
+        for (unsigned entry = 0; entry < flows.size(); ++entry) {
+            const std::size_t number = entry * states + (around ^ 1 << entry);
+            const EdgeChoice& choice = exits_[number] = EdgeChoice(flows[entry]);
+            // An exit gets the faces whose random numbers all pick it.
+            constexpr Word per_face = Word{1} << (32 - die_bits);
+            std::uint8_t* const row = &turns_[number * faces];
+            for (unsigned exit = 0; exit < 4; ++exit) {
+                const Word first = exit == 0 ? 0 : choice.bounds[exit - 1] + Word{1};
+                const Word end = exit == 3 ? Word{1} << 32 : choice.bounds[exit] + Word{1};
+                for (Word face = (first + per_face - 1) / per_face; face < end / per_face; ++face) {
+                    row[face] = turn_of(entry, exit);
+                }
+            }
         }
     }
 }
 
-void AnnniMoves::set_log_closed(double log_closed) {
+void AnnniMoves::set_weights(double log_closed, bool long_worms) {
+    const bool persistent = long_worms && model_.kappa <= 0.4;
+    if (std::exchange(persistent_, persistent) != persistent) {
+        make_tables();
+    }
     for (unsigned around = 0; around < states; ++around) {
         const double log_ratio = log_total_weight_[around] - log_closed;
         opens_[around] = Threshold(std::exp(log_ratio));
@@ -138,7 +164,7 @@ void PathMoves::make_tables(bool periodic) {
     boundary_moves_.resize(periodic ? 0 : 1 << boundary_slot_bits);
 }
 
-void PathMoves::set_log_closed(double log_closed) {
+void PathMoves::set_weights(double log_closed, bool /*long_worms*/) {
     log_closed_ = log_closed;
     closed_ = std::exp(log_closed);
 }

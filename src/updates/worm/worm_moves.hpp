@@ -12,6 +12,7 @@
 
 #include "annni/model/model.hpp"
 #include "annni/random/stream.hpp"
+#include "support/as_is.hpp"
 #include "updates/worm/bond_paths.hpp"
 
 namespace annni {
@@ -31,51 +32,99 @@ struct EdgeChoice {
     }
 };
 
-/// For ANNNI on a torus, where eight bonds decide: a table of all their states.
+/// A turn is the edge through which an end came, and that by which it leaves.
+inline constexpr std::size_t turn_count = 16;
+inline constexpr std::size_t undecided = turn_count;
+
+constexpr std::size_t turn_of(unsigned entry, unsigned exit) {
+    return 4 * entry + (exit ^ entry);
+}
+constexpr unsigned entry_of(std::size_t turn) {
+    return turn / 4;
+}
+constexpr unsigned exit_of(std::size_t turn) {
+    return turn % 4 ^ entry_of(turn);
+}
+
+/// For ANNNI on a torus, where eight bonds decide: a table of all their states, by the first digits
+/// of a random number. About one move in 60 needs the other digits too.
 class AnnniMoves {
   public:
+    using Cell = Plaquettes::Cell;
+    using Die = std::uint8_t;
+    static constexpr int die_bits = 7;
+    /// What look() needs to know of the edge through which the end came.
+    using Heading = const std::uint8_t*;
+    /// What a turn needs to know of that and of the surroundings.
+    using Sight = const std::uint8_t*;
+
     explicit AnnniMoves(Model model);
 
-    /// How far from the border the plaquettes need the flag near_border.
-    static int margin() { return 0; }
-    /// See WormWeights::log_closed.
-    void set_log_closed(double log_closed);
+    /// The sum of two cells' shown() counts their bottoms and their tops.
+    static Plaquettes::Layout layout() { return {.margin = {1, 0}, .shown = {0, 0, 1, 4}}; }
+    Heading heading(unsigned entry) const { return &turns_[entry * states << die_bits]; }
+    /// See WormWeights.
+    void set_weights(double log_closed, bool long_worms);
 
     /// ln Σ a_k, for the plaquette with that index.
     double log_total_weight(const Plaquettes& plaquettes, int at) const {
-        return log_total_weight_[surroundings(plaquettes, at)];
+        return log_total_weight_[surroundings(plaquettes, plaquettes.cell(at))];
     }
     /// The probabilities that a closed worm opens there, and that an open one closes.
     Threshold opens(const Plaquettes& plaquettes, int tail) const {
-        return opens_[surroundings(plaquettes, tail)];
+        return opens_[surroundings(plaquettes, plaquettes.cell(tail))];
     }
     Threshold closes(const Plaquettes& plaquettes, int tail) const {
-        return closes_[surroundings(plaquettes, tail)];
+        return closes_[surroundings(plaquettes, plaquettes.cell(tail))];
     }
-    /// For a worm that opens: an edge, in proportion to a_k.
+    /// For a worm that opens, or a tail that wakes: an edge, in proportion to a_k.
     unsigned first_exit(const Plaquettes& plaquettes, int tail, std::uint32_t random) const {
-        return opening_[surroundings(plaquettes, tail)].pick(random);
+        return opening_[surroundings(plaquettes, plaquettes.cell(tail))].pick(random);
     }
-    /// The directed move.
-    unsigned next_exit(const Plaquettes& /*plaquettes*/, const HeadCell& head,
-                       std::uint32_t random) const {
-        return onward_[head.entry][surroundings(head.value, head.address)].pick(random);
+
+    /// From a cell without flags, in which the entry has yet to be flipped.
+    static Sight look(const Cell* cell, std::size_t own, Heading heading) {
+        const std::size_t beside = Plaquettes::shown(cell - 1) + Plaquettes::shown(cell + 1);
+        return as_is(heading + own * (faces >> Plaquettes::first_edge_bit)) + beside * 16 * faces;
+    }
+    static Sight look_anywhere(const Plaquettes& plaquettes, const Cell* cell, Heading heading) {
+        return heading + surroundings(plaquettes, cell) * faces;
+    }
+    /// The directed move, or `undecided` if it takes more than a glance.
+    static std::size_t quick_turn(Sight sight, std::size_t die) { return sight[die]; }
+    /// The directed move in that case.
+    std::size_t slow_turn(const Plaquettes& /*plaquettes*/, const Cell* /*cell*/, Sight sight,
+                          Word die, Stream& stream) const {
+        const std::size_t row = static_cast<std::size_t>(sight - turns_.data()) / faces;
+        const Word random = die << (32 - die_bits) | stream.next() >> (32 + die_bits);
+        return turn_of(row / states, exits_[row].pick(random));
     }
 
   private:
-    static constexpr unsigned states = 256;
+    /// Of the surroundings. Some numbers stand for none.
+    static constexpr std::size_t states = 176;
+    static constexpr std::size_t faces = 1 << die_bits;
 
-    /// The eight bonds that decide: bits 0 to 3 are a plaquette's edges, 4 and 5 the bottom and top
-    /// of its left neighbour, 6 and 7 of its right one.
-    static unsigned surroundings(unsigned cell, const std::uint8_t* address) {
-        return (cell & 15) + 4 * ((address[-1] & 12U) + 4 * (address[1] & 12U));
-    }
-    static unsigned surroundings(const Plaquettes& plaquettes, int at) {
-        return surroundings(plaquettes.data()[at], plaquettes.data() + at);
+    /// The bonds that decide: bits 0 to 3 are a plaquette's edges, 4 and 5 count the bottoms of its
+    /// left and right neighbours, 6 and 7 their tops.
+    static std::size_t surroundings(const Plaquettes& plaquettes, const Cell* cell) {
+        const auto beyond = [&](int step, unsigned edge) {
+            const bool wraps = (cell[step] & Plaquettes::ghost) != 0;
+            return Plaquettes::shown(cell + step + (wraps ? plaquettes.wrap(edge) : 0));
+        };
+        return (Plaquettes::own(cell) >> Plaquettes::first_edge_bit) +
+               16 * (beyond(-1, left_edge) + beyond(1, right_edge));
     }
 
-    /// By the edge through which the head came.
-    std::array<std::array<EdgeChoice, states>, 4> onward_;
+    void make_tables();
+
+    Model model_;
+    /// Whether the moves are those that suit long worms in a ferromagnet.
+    bool persistent_ = false;
+    /// By the entry, and the surroundings before it was flipped.
+    std::array<EdgeChoice, 4 * states> exits_;
+    /// By those and the die.
+    std::vector<std::uint8_t> turns_;
     std::array<EdgeChoice, states> opening_;
     std::array<double, states> log_total_weight_{};
     std::array<Threshold, states> opens_;
@@ -90,10 +139,20 @@ class AnnniMoves {
 /// which lets the four directions share their moves and keeps the table in the processor's cache.
 class PathMoves {
   public:
+    using Cell = Plaquettes::Cell;
+    using Die = std::uint32_t;
+    static constexpr int die_bits = 32;
+    using Heading = std::size_t;
+    struct Sight {
+        std::uint32_t key;
+        Heading entry;
+    };
+
     PathMoves(const Hamiltonian& hamiltonian, Shape shape, double beta);
 
-    int margin() const { return paths_.margin(); }
-    void set_log_closed(double log_closed);
+    Plaquettes::Layout layout() const { return paths_.layout(); }
+    static Heading heading(unsigned entry) { return entry; }
+    void set_weights(double log_closed, bool /*long_worms*/);
 
     double log_total_weight(const Plaquettes& plaquettes, int at) const;
     Threshold opens(const Plaquettes& plaquettes, int tail) const {
@@ -104,15 +163,29 @@ class PathMoves {
     }
     unsigned first_exit(const Plaquettes& plaquettes, int tail, std::uint32_t random) const;
 
-    unsigned next_exit(const Plaquettes& plaquettes, const HeadCell& head, std::uint32_t random) {
-        if ((head.value & Plaquettes::near_border) == 0) [[likely]] {
-            const std::uint32_t key = key_of(paths_.odd_paths(0, head.address), head.entry);
-            if (const Move& move = moves_[key & key_mask_]; move.key == key) [[likely]] {
-                return move.choice.pick(random) ^ head.entry;
+    Sight look(const Cell* cell, std::size_t /*own*/, Heading entry) const {
+        return {key_of(paths_.odd_paths(0, cell), entry), entry};
+    }
+    /// Leaves the work to slow_turn(), with a key that no slot has, not even an empty one.
+    static Sight look_anywhere(const Plaquettes& /*plaquettes*/, const Cell* /*cell*/,
+                               Heading entry) {
+        return {0xFFFF0000, entry};
+    }
+    std::size_t quick_turn(Sight sight, Die die) const {
+        if (const Move& move = moves_[sight.key & key_mask_]; move.key == sight.key) [[likely]] {
+            const std::size_t turn = 4 * sight.entry + move.choice.pick(die);
+            if (turn >= undecided) {
+                __builtin_unreachable();
             }
+            return turn;
         }
-        const auto at = static_cast<int>(head.address - plaquettes.data());
-        return find_or_compute(plaquettes, at, head.entry).pick(random) ^ head.entry;
+        return undecided;
+    }
+    std::size_t slow_turn(const Plaquettes& plaquettes, const Cell* cell, Sight sight, Die die,
+                          Stream& /*stream*/) {
+        const EdgeChoice choice =
+            find_or_compute(plaquettes, plaquettes.index_of(cell), sight.entry);
+        return 4 * sight.entry + choice.pick(die);
     }
 
   private:
@@ -130,7 +203,7 @@ class PathMoves {
         double log_scale = 0;
     };
 
-    std::uint32_t key_of(BondPaths::Bits odd, unsigned entry) const {
+    std::uint32_t key_of(BondPaths::Bits odd, std::size_t entry) const {
         const auto& digits = key_digits_[entry];
         return (digits[0][odd & 255] + digits[1][odd >> 8 & 255]) +
                (digits[2][odd >> 16 & 255] + digits[3][odd >> 24]);
@@ -155,7 +228,7 @@ class PathMoves {
     /// and the state of its paths.
     std::array<std::array<std::array<std::uint32_t, 256>, 4>, 4> key_digits_{};
     /// By the low bits of the key. For the named models those are all, so no two moves collide.
-    /// Without tables it is one slot that stays empty, which spares next_exit() a test.
+    /// Without tables it is one slot that stays empty, which spares quick_turn() a test.
     std::vector<Move> moves_ = {Move{}};
     std::uint32_t key_mask_ = 0;
     /// Beside an open boundary the a_k take other values, and the key is the state of the paths.

@@ -84,7 +84,10 @@ using Work = std::function<std::int64_t()>;
 Work advancing(const Case& c, const UpdateSettings& settings, const Spins& start) {
     const std::shared_ptr update = make_update(c.update, settings);
     update->set_spins(start);
-    return [c, update, random = Randomness({})]() mutable {
+    Randomness random({});
+    Tally tuning;
+    update->tune(tuning, Goal{}.considered, random);
+    return [c, update, random]() mutable {
         Tally tally;
         update->advance(tally, {.considered = 100'000}, random, c.threads);
         return tally.considered;
