@@ -472,7 +472,10 @@ TEST_CASE("on other models, the cluster updates and ssf give the bits that are p
         {{"swendsen-wang", 1}, "fdc1e26361c1894c"},
         {{"modified-wolff", 1}, "4b6aeb0f8756662e"},
         {{"tm", 1}, "c7faa6429c50fa54"},
-        {{"triple", 1}, "69590706aabfc7a6"}};
+        {{"triple", 1}, "69590706aabfc7a6"},
+        {{"swendsen-wang", 2}, "bb0eefdaf38a347e"},
+        {{"modified-wolff", 2}, "4b6aeb0f8756662e"},
+        {{"triple", 2}, "e0aa25725bcdd495"}};
     const Couplings unequal = {{{1, 0, 0}, 0.7}, {{0, 1, 0}, 1.2}, {{2, 0, 0}, -1, true}};
     const std::vector<UpdateSettings> models = {
         settings_of(hamiltonian_of(named_model("annni", 1), 0.3, 0.1, {{true}}), {131}, 1.2),

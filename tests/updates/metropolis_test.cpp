@@ -342,7 +342,7 @@ TEST_CASE("metropolis gives its pinned bits for other models") {
     const std::vector<std::pair<UpdateSettings, std::uint64_t>> cases = {
         {named_settings("annni", {1009}, 0.6, 0.9, 0.2, {{true}}), 0x7cf25112be0fee8a},
         {named_settings("annni", {67, 43}, 0.6, 1.2, 0, {{true, false}}), 0x8d3616180a239f53},
-        {named_settings("bnnni", {16, 16}, 0.2, 1.41), 0x34bad1d36dd653e9},
+        {named_settings("bnnni", {16, 16}, 0.2, 1.41), 0x05c523f26b25a2ac},
         {named_settings("triangular", {523, 509}, 0.1, 2.9, -0.3), 0x971e773eb6a6920c},
         {named_settings("j1-j2", {31, 17, 23}, 0.1, 3.4, 0, {{false, true, true}}),
          0x44d638818340ffa8},

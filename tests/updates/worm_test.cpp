@@ -319,9 +319,9 @@ TEST_CASE("the worm gives its pinned bits on other models") {
         });
         hashes.push_back(fmt::format("{:016x}", hash));
     }
-    CHECK(hashes == std::vector<std::string>{"112bb8e93afe4b1e", "dfc7df5fb1a4a207",
-                                             "e22c1e90da2b9935", "d8f1776c9e322810",
-                                             "00e1ceddedc1c543"});
+    CHECK(hashes == std::vector<std::string>{"b8c403130c3d9b32", "98cef5f291415587",
+                                             "2fcc4aab82606e2e", "3cfc18c62450f6e5",
+                                             "0bd637da1b8b46af"});
 }
 
 TEST_CASE("the worm refuses a field and other dimensions, and names an update that works") {
