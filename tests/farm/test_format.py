@@ -66,7 +66,11 @@ def test_new_seeds_of_a_format_1_point_keep_its_pilot(archive):
     observables = rows(tables(archive)["observables.csv"].decode())
     doubled = [row for row in observables if row["lx"] == "8"]
     assert len(doubled) == 12 and all(row["seeds"] == "2" for row in doubled)
-    assert not any("mixed-jobs" in row["flags"] for row in doubled)
+    # An update of a later revision gives the same pilot other numbers, and so another spacing.
+    assert not any("mixed-jobs" in row["flags"] for row in doubled
+                   if row["algorithm"] in ("ssf", "jcs", "ph", "tm"))
+    with open_archive(archive) as file:
+        assert "pilot_revisions" not in file or set(file["pilot_revisions"][:]) == {1}
 
 
 def test_format_1_extends_its_finished_jobs(archive):

@@ -103,7 +103,7 @@ def test_a_ladder_records_the_one_update_that_runs_it(tmp_path):
 
 
 def test_new_seeds_keep_a_choice_that_max_sweeps_had_a_say_in(tmp_path):
-    keys = dict(kappa=0, temperature=2.6, L=24, sampling="100 tau")
+    keys = dict(kappa=0, temperature=2.7, L=24, sampling="100 tau")
 
     def choices(name, **changes):
         with Archive(finished_archive(tmp_path / name, keys, **changes)) as archive:

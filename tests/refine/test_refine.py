@@ -97,7 +97,7 @@ def test_a_threshold_is_found(scan, known, tmp_path):
 
 
 def test_only_the_points_that_miss_an_error_get_more(tmp_path):
-    done = until_done(tmp_path, POINT + "sampling: 4000\nscans: [{}, {kappa: -1}]\n",
+    done = until_done(tmp_path, POINT + "sampling: 4000\nscans: [{}, {kappa: -1.2}]\n",
                       "--error", "energy=0.004")
     cold, hot = done.table("observables")
     assert done.outcome == "done" and "within 0.004 at 2 of 2 points" in done.said

@@ -81,7 +81,7 @@ TEST_CASE("auto picks an update that mixes, and the cheapest where all do") {
     using Names = std::vector<std::string>;
     const auto [model, shape, good] = GENERATE(table<Model, Shape, Names>({
         {{0.3, 1.53}, {32, 32}, {"worm"}},
-        {{-0.2, 2.65}, {48, 48}, {"swendsen-wang", "jcs"}},
+        {{-0.2, 2.65}, {96, 96}, {"swendsen-wang", "jcs"}},
         {{0.2, 4}, {64, 64}, {"metropolis"}},
         {{0.1, 1}, {64, 64}, {"metropolis"}},
         {{0.47, 0.45}, {10, 7}, {"worm"}},

@@ -21,7 +21,8 @@ class StructureMeter {
     /// For spins in another form: fill columns() with Σ s at each x, and then measure those.
     std::span<double> columns();
     Modulation measure_columns();
-    /// S(k) = |A(k)|²/N of the spins last measured, for each axial mode.
+    /// S(k) = |A(k)|²/N of the spins last measured, for each axial mode. Ask before columns() is
+    /// filled again.
     std::span<const double> structure_factor() const;
 
   private:

@@ -1,8 +1,9 @@
 // The probability that `metropolis` flips a spin, in the forms that its kernels read.
 //
-// Each site tosses coins until the first head. If that is toss j, the spin flips if binary digit j
-// of its probability is 1 (draw_lanes()). So a kernel needs that digit for 512 sites at
-// once, from their counts of antiparallel neighbours, which it holds one Plane a binary digit.
+// On a large lattice, each site tosses coins until the first head. If that is toss j, the spin
+// flips if binary digit j of its probability is 1 (draw_lanes()). So a kernel needs that digit for
+// 512 sites at once, from their counts of antiparallel neighbours, which it holds one Plane a
+// binary digit.
 #pragma once
 
 #include <cstdint>

@@ -10,22 +10,50 @@
 namespace annni {
 namespace {
 
-void count_sweep(Tally& tally, Shape shape, std::int64_t accepted) {
-    tally.steps += Steps(1);
-    tally.considered += shape.sites();
-    tally.attempted += shape.sites();
-    tally.accepted += accepted;
-}
-
-/// Metropolis on every site in a fixed order, 512 sites at a time, each with its own random number.
-class Metropolis : public Update {
+/// Metropolis on every site in a fixed order, each with its own random number. Layout is Tiles or
+/// ByteTiles. The measurements avoid the conversion to Spins, which takes about as long as a sweep.
+template <class Layout>
+class TiledMetropolis : public Update {
   public:
-    explicit Metropolis(const UpdateSettings& settings)
+    explicit TiledMetropolis(const UpdateSettings& settings)
         : hamiltonian_(settings.hamiltonian()),
           tiles_(settings.shape, hamiltonian_),
+          spins_(settings.shape) {}
+
+    const Spins& spins() override {
+        tiles_.store(spins_);
+        return spins_;
+    }
+
+    Modulation measure_modulation(StructureMeter& meter) override {
+        tiles_.sum_columns(meter.columns());
+        return meter.measure_columns();
+    }
+
+    void exchange_spins(Update& other) override {
+        tiles_.swap_spins(dynamic_cast<TiledMetropolis&>(other).tiles_);
+    }
+
+  protected:
+    void count_sweep(Tally& tally, std::int64_t accepted) const {
+        tally.steps += Steps(1);
+        tally.considered += spins_.shape().sites();
+        tally.attempted += spins_.shape().sites();
+        tally.accepted += accepted;
+    }
+
+    Hamiltonian hamiltonian_;
+    Layout tiles_;
+    Spins spins_;
+};
+
+/// A bit for each site, 512 at a time.
+class Metropolis : public TiledMetropolis<Tiles> {
+  public:
+    explicit Metropolis(const UpdateSettings& settings)
+        : TiledMetropolis(settings),
           rule_(settings.other ? Rule(FlipTable(tiles_, hamiltonian_, settings.model.temperature))
                                : Rule(FlipDigits(settings.model, tiles_.dimension()))),
-          spins_(settings.shape),
           accepted_(tiles_.bands()),
           counts_(tiles_.bands(), BandCounts(tiles_)) {
         for (const CouplingClass& couplings : hamiltonian_.classes) {
@@ -46,7 +74,7 @@ class Metropolis : public Update {
                         [&](const auto& rule) { return sweep_band(tiles_, rule, name); }, rule_);
                 });
             }
-            count_sweep(tally, spins_.shape(), std::reduce(accepted_.begin(), accepted_.end()));
+            count_sweep(tally, std::reduce(accepted_.begin(), accepted_.end()));
         }
     }
 
@@ -54,13 +82,6 @@ class Metropolis : public Update {
         tiles_.load(spins);
         fill_ghosts(tiles_);
     }
-
-    const Spins& spins() override {
-        tiles_.store(spins_);
-        return spins_;
-    }
-
-    // The rest avoid the conversion to Spins, which takes about as long as a sweep.
 
     Sample measure(int threads) override {
         if (!std::holds_alternative<FlipDigits>(rule_)) {
@@ -77,15 +98,6 @@ class Metropolis : public Update {
             sums.pairs.push_back(pair_sum(index));
         }
         return sums;
-    }
-
-    Modulation measure_modulation(StructureMeter& meter) override {
-        tiles_.sum_columns(meter.columns());
-        return meter.measure_columns();
-    }
-
-    void exchange_spins(Update& other) override {
-        tiles_.swap_spins(dynamic_cast<Metropolis&>(other).tiles_);
     }
 
   private:
@@ -116,10 +128,7 @@ class Metropolis : public Update {
         return static_cast<std::int32_t>(sum);
     }
 
-    Hamiltonian hamiltonian_;
-    Tiles tiles_;
     Rule rule_;
-    Spins spins_;
     /// How many pairs each class has.
     std::vector<std::int64_t> pairs_;
     // One entry per band.
@@ -127,30 +136,22 @@ class Metropolis : public Update {
     std::vector<BandCounts> counts_;
 };
 
-/// The same with a byte for each site, 64 at a time.
-class SmallMetropolis : public Update {
+/// A byte for each site, 64 at a time.
+class SmallMetropolis : public TiledMetropolis<ByteTiles> {
   public:
     SmallMetropolis(const UpdateSettings& settings, FlipBytes rule)
-        : tiles_(settings.shape, settings.hamiltonian()),
-          rule_(std::move(rule)),
-          is_annni_(!settings.other),
-          spins_(settings.shape) {
-        sums_.pairs.resize(settings.hamiltonian().classes.size());
+        : TiledMetropolis(settings), rule_(std::move(rule)), is_annni_(!settings.other) {
+        sums_.pairs.resize(hamiltonian_.classes.size());
     }
 
     void advance(Tally& tally, Goal goal, Randomness& random, int /*threads*/) override {
         for (; !goal.reached(tally); ++random.passes) {
-            count_sweep(tally, spins_.shape(),
+            count_sweep(tally,
                         sweep_bytes(tiles_, rule_, {random.key, Purpose::sweep, random.passes}));
         }
     }
 
     void set_spins(const Spins& spins) override { tiles_.load(spins); }
-
-    const Spins& spins() override {
-        tiles_.store(spins_);
-        return spins_;
-    }
 
     Sample measure(int threads) override {
         if (!is_annni_) {
@@ -165,20 +166,9 @@ class SmallMetropolis : public Update {
         return sums_;
     }
 
-    Modulation measure_modulation(StructureMeter& meter) override {
-        tiles_.sum_columns(meter.columns());
-        return meter.measure_columns();
-    }
-
-    void exchange_spins(Update& other) override {
-        tiles_.swap_spins(dynamic_cast<SmallMetropolis&>(other).tiles_);
-    }
-
   private:
-    ByteTiles tiles_;
     FlipBytes rule_;
     bool is_annni_;
-    Spins spins_;
     Sums sums_;
 };
 

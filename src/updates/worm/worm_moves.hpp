@@ -3,8 +3,9 @@
 // How the worm's head leaves a plaquette (docs/derivations.md).
 //
 // A head that is halfway across edge k has the weight a_k = min(1, W′/W), where W′ has that bond
-// flipped. What enters through each edge is shared among the others so that each carries away its
-// own a_k. The head turns back only where one edge outweighs the other three.
+// flipped, times any factor that the flip leaves alone. What enters through each edge is shared
+// among the others so that each carries away its own a_k. The head turns back only where one edge
+// outweighs the other three.
 
 #include <array>
 #include <cstdint>
@@ -166,7 +167,7 @@ class PathMoves {
     Sight look(const Cell* cell, std::size_t /*own*/, Heading entry) const {
         return {key_of(paths_.odd_paths(0, cell), entry), entry};
     }
-    /// Leaves the work to slow_turn(), with a key that no slot has, not even an empty one.
+    /// Leaves the work to slow_turn(), with a key above 255⁴, which no slot has, nor an empty one.
     static Sight look_anywhere(const Plaquettes& /*plaquettes*/, const Cell* /*cell*/,
                                Heading entry) {
         return {0xFFFF0000, entry};

@@ -297,7 +297,9 @@ bool WormWalk<Moves>::within_reach(int head, int tail) const {
 template <class Moves>
 template <int ends>
 void WormWalk<Moves>::run(std::int64_t most_moves, Randomness& random, WormProgress& progress) {
-    auto [dice, gate] = dice_.rest_of_block(random);
+    const auto block = dice_.rest_of_block(random);
+    const std::span<const Die> dice = block.dice;
+    const Die* const* gate = block.gates;
     const Die* die = dice.data();
     const Die* const end_of_dice = die + std::min(std::ssize(dice), most_moves);
     const auto at = [&](const Runner* end) { return plaquettes_.index_of(end->cell); };
@@ -360,8 +362,8 @@ template <int ends>
 auto WormWalk<Moves>::sprint(Runner& head, Runner& tail, const Die* die, const Die* pause,
                              WormProgress& progress) -> const Die* {
     // Away from the rim, cells within reach lie no more than this apart.
-    const auto [reach_x, reach_y] = moves_.layout().margin;
-    const std::size_t span = (reach_x + reach_y * plaquettes_.step(top_edge)) * sizeof(Cell);
+    const Position reach = moves_.layout().margin;
+    const std::size_t span = (reach[0] + reach[1] * plaquettes_.step(top_edge)) * sizeof(Cell);
     const auto bytes = [](Cell* cell) { return reinterpret_cast<char*>(cell); };
     Word flips_made = 0;
     const auto move = [&](Runner& end, const Runner& other) {
