@@ -1,7 +1,7 @@
 """The time to an independent sample at κ = 0.3 and T_c, against L, for us and the peers.
 
-It is 2 τ_int(|m|) times the time of a sweep. The peers' τ_int comes from runs of about 50 τ_int at
-the least, which still underestimate it, and so favour them.
+It is 2 τ_int(|m|) times the time of a sweep. The peers' runs at the largest L last only
+some tens of τ_int, which tends to underestimate it, and so favours them.
 """
 
 import argparse

@@ -167,10 +167,10 @@ class PathMoves {
     Sight look(const Cell* cell, std::size_t /*own*/, Heading entry) const {
         return {key_of(paths_.odd_paths(0, cell), entry), entry};
     }
-    /// Leaves the work to slow_turn(), with a key above 255⁴, which no slot has, nor an empty one.
-    static Sight look_anywhere(const Plaquettes& /*plaquettes*/, const Cell* /*cell*/,
-                               Heading entry) {
-        return {0xFFFF0000, entry};
+    /// On the rim it leaves the work to slow_turn(), with a key above 255⁴, which no slot has.
+    Sight look_anywhere(const Plaquettes& /*plaquettes*/, const Cell* cell, Heading entry) const {
+        const std::size_t own = Plaquettes::own(cell);
+        return (own & Plaquettes::rim) == 0 ? look(cell, own, entry) : Sight{0xFFFF0000, entry};
     }
     std::size_t quick_turn(Sight sight, Die die) const {
         if (const Move& move = moves_[sight.key & key_mask_]; move.key == sight.key) [[likely]] {
