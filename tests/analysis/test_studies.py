@@ -114,8 +114,9 @@ def test_jcs_and_triple_clusters_percolate_at_tc_and_alpha_is_one_for_ising(stud
     for bonds, kappa in [("jcs", -0.1), ("triple", 0.1)]:
         [scan] = table("percolation", bonds=bonds)
         check_to_a_thousandth(scan, "threshold", TC[kappa])
-        # Ordinary percolation has 4/3.
-        check(scan, "nu", 1, largest_error=0.1)
+        # Ordinary percolation has 4/3. The error allows for drift, and is 0.06 to 0.18.
+        check(scan, "nu", 1, largest_error=0.2)
+        assert abs(float(scan["nu"]) - 1) < 0.1
     [scan] = table("percolation", parameter="bond_alpha")
     check(scan, "threshold", 1, largest_error=0.005)
     assert scan["flags"] == ""

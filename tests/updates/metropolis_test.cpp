@@ -148,9 +148,9 @@ class PlainSweep {
                 const int row = site[1] + settings_.shape.ly * site[2];
                 ++visits[site[0] + settings_.shape.lx * row];
                 const Word threshold = flip_threshold(settings_, hamiltonian_, spins, site);
+                const int tosses = table_.lists(kind) ? FlipTable::tosses : 0;
                 int tails = 0;
                 const auto by_table = [&] {
-                    const int tosses = table_.lists(kind) ? FlipTable::tosses : 0;
                     while (tails < tosses && !heads[tails].get(lane)) {
                         ++tails;
                     }

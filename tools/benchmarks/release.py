@@ -46,7 +46,7 @@ def run_campaign(build: Path, campaign: Mapping[str, object], folder: Path) -> f
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    return usage.ru_utime + usage.ru_stime
+    return float(usage.ru_utime + usage.ru_stime)
 
 
 def analysis_of(build: Path, folder: Path) -> dict[str, str]:

@@ -16,7 +16,8 @@ constexpr int part_bytes = hn::MaxLanes(ByteTag());
 constexpr int byte_parts = BytePlane::lanes / part_bytes;
 using Parts = Bytes[byte_parts];
 
-#define ANNNI_FOR_PARTS(i) _Pragma("GCC unroll 4") for (int i = 0; (i) < byte_parts; ++(i))
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument
+#define ANNNI_FOR_PARTS(i) _Pragma("GCC unroll 4") for (int i = 0; i < byte_parts; ++i)
 
 HWY_INLINE Bytes part_of(const void* plane, int part) {
     return hn::LoadU(ByteTag(), static_cast<const std::int8_t*>(plane) + part * part_bytes);

@@ -56,11 +56,12 @@ std::optional<FlipBytes> FlipBytes::of(const Hamiltonian& hamiltonian, double te
     for (int entry = 0; entry < rule.entries; ++entry) {
         const int spin = entry < environments ? -1 : 1;
         double felt = hamiltonian.field;
-        int rest = spin < 0 ? entry : rule.entries - 1 - entry;
-        for (auto place = rule.places.rbegin(); place != rule.places.rend(); ++place) {
-            felt += hamiltonian.classes[place->coupling_class].j *
-                    (rest % place->radix * step - place->neighbours);
-            rest /= place->radix;
+        const int if_down = spin < 0 ? entry : rule.entries - 1 - entry;
+        int place_value = environments;
+        for (const auto& [index, neighbours, radix] : rule.places) {
+            place_value /= radix;
+            felt +=
+                hamiltonian.classes[index].j * (if_down / place_value % radix * step - neighbours);
         }
         const Word flip = Threshold(sweep_flip_probability(2 * spin * felt / temperature)).value;
         for (std::size_t byte = 0; byte < rule.digits.size(); ++byte) {

@@ -328,8 +328,9 @@ void WormWalk<Moves>::run(std::int64_t most_moves, Randomness& random, WormProgr
         }
         const bool gated = die++ == *gate;
         gate += gated ? 1 : 0;
-        if (gated && (is_outward(at(head), at(tail), exit_of(turn)) &
-                      random.stream.accept(refusal_at_gate_[exit_of(turn) / 2]))) {
+        // One mispredicted branch in place of two.
+        if (gated && (int{is_outward(at(head), at(tail), exit_of(turn))} &
+                      int{random.stream.accept(refusal_at_gate_[exit_of(turn) / 2])}) != 0) {
             // It stays, as if it had come through that edge.
             *head->cell ^= turns_.flips[turn];
             head->last_turn = turn ^ 1;

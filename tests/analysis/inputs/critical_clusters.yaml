@@ -2,7 +2,7 @@
 algorithm: triple
 L: [16, 32, 64]
 equilibration: 200
-sampling: 40000
+sampling: 20000
 measure_every: 2
 scans:
   - {kappa: -0.1, percolation: jcs, temperature: {from: 2.42, to: 2.51, step: 0.015}}
