@@ -16,7 +16,7 @@ constexpr int part_bytes = hn::MaxLanes(ByteTag());
 constexpr int byte_parts = BytePlane::lanes / part_bytes;
 using Parts = Bytes[byte_parts];
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its argument
+// NOLINTNEXTLINE(bugprone-macro-parentheses,modernize-loop-convert): it declares an index
 #define ANNNI_FOR_PARTS(i) _Pragma("GCC unroll 4") for (int i = 0; i < byte_parts; ++i)
 
 HWY_INLINE Bytes part_of(const void* plane, int part) {
