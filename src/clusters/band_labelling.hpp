@@ -8,11 +8,12 @@ namespace annni {
 /// Marks the first site of each run, and returns the band's number of runs.
 Run find_starts(const Bonds& bonds, RunForest& forest, int band);
 
-/// Whether the bonds around x are merged with the rest of their row, which is the cheapest time.
-enum class SeamAlongX { open, closed };
+/// Whether the bonds around the torus are merged too. A band takes those that stay within it, which
+/// is cheaper than to join them later.
+enum class Seams { open, closed };
 
 /// Numbers the band's runs, on from the first_run of its first word, and labels them.
 void label_band(const Bonds& bonds, std::span<const FurtherBonds> further, RunForest& forest,
-                int band, SeamAlongX seam);
+                int band, Seams seams);
 
 }  // namespace annni

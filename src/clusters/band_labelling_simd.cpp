@@ -17,43 +17,62 @@
 HWY_BEFORE_NAMESPACE();
 namespace annni::HWY_NAMESPACE {
 
-/// Links that wait to be merged, a word of them at a time. A loop over each word's few bits would
-/// end in a mispredicted branch, so one loop goes over those of many words.
+/// Calls visit(run here, run there) for each bit of `links`, with the runs counted from the first
+/// of their words. It goes in fours, which spares most mispredicted branches. The calls that are
+/// left over get the two runs after the words' last.
+template <class Visit>
+HWY_INLINE void visit_in_fours(Word links, Word starts_here, Word starts_there, Visit visit) {
+    const Word later_here = as_is(std::rotr(starts_here, 1));
+    const Word later_there = as_is(std::rotr(starts_there, 1));
+    int left = std::popcount(links);
+    do {
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; ++i) {
+            const Word less = as_is(links - 1);
+            const Word before_link = as_is(less & ~links);
+            links &= less;
+            visit(hwy::PopCount(later_here & before_link),
+                  hwy::PopCount(later_there & before_link));
+        }
+    } while ((left -= 4) > 0);
+}
+
+/// Pairs of runs that wait to be merged.
 class LinkQueue {
   public:
     explicit LinkQueue(Run* parent) : parent_(parent) {}
 
     /// Each bit joins its run in the one word to its run in the other.
     HWY_INLINE void add(Word links, WordRuns here, WordRuns there) {
-        words_[size_] = {links, here.starts, there.starts, here.first - 1, there.first - 1};
-        size_ += links != 0 ? 1 : 0;
+        Link* next = end_;
+        end_ += std::popcount(links);
+        visit_in_fours(links, here.starts, there.starts, [&](Run own, Run theirs) HWY_ATTR {
+            next->a = here.first + own;
+            as_is(next++)->b = there.first + theirs;
+        });
+    }
+    HWY_INLINE void add_if(bool joined, Run a, Run b) {
+        end_->a = a;
+        as_is(end_)->b = b;
+        end_ += joined ? 1 : 0;
     }
     /// It has room for four more words.
     HWY_INLINE void merge_if_due() {
-        if (size_ >= batch) {
+        if (end_ >= links_ + batch) {
             merge();
         }
     }
 
     HWY_NOINLINE void merge() {
         Run* const parent = parent_;
-        const Waiting* word = words_;
-        const Waiting* const last = word + std::exchange(size_, 0);
         Link* end = links_;
-        for (Word bits = word->links; word != last;) {
-            const Word up_to_link = bits ^ (bits - 1);
-            const Run a = word->before_here + std::popcount(word->starts_here & up_to_link);
-            const Run b = word->before_there + std::popcount(word->starts_there & up_to_link);
+        for (const auto [a, b] : std::span(links_, std::exchange(end_, links_))) {
             // Two hops show of many links that they join nothing new.
-            const Run above_a = as_is(parent[parent[a]]);
+            const Run above_a = parent[parent[a]];
             const Run above_b = parent[parent[b]];
-            *end = {above_a, above_b};
+            end->a = above_a;
+            as_is(end)->b = above_b;
             end += above_a != above_b ? 1 : 0;
-
-            bits &= bits - 1;
-            const Word exhausted = as_is(Word{bits == 0});
-            bits |= word[1].links & -exhausted;
-            word += exhausted;
         }
         // Rem's union-find with splicing, one step for every link at a time. So no step waits for
         // the one before, and none has a branch.
@@ -71,19 +90,14 @@ class LinkQueue {
     }
 
   private:
-    struct Waiting {
-        Word links, starts_here, starts_there;
-        Run before_here, before_there;
-    };
     struct Link {
         Run a, b;
     };
-    static constexpr std::size_t batch = 24;
+    static constexpr std::size_t batch = 96;
 
     Run* parent_;
-    std::size_t size_ = 0;
-    Waiting words_[batch + 5]{};
-    Link links_[(batch + 4) * word_bits];
+    Link links_[batch + 4 * word_bits];
+    Link* end_ = links_;
 };
 
 /// A row's bonds to the row below or behind.
@@ -102,13 +116,14 @@ class BandLabeller {
           row_words_(forest.starts.row_words()),
           first_row_(forest.band_rows[band]),
           end_row_(forest.band_rows[band + 1]),
+          end_word_(end_row_ * row_words_),
           roots_made_(forest.first_run[first_row_ * row_words_]),
           queue_(parent_) {
         const auto axial = bonds.axial.rows(first_row_, end_row_ - first_row_);
         has_axial_ = std::accumulate(axial.begin(), axial.end(), Word{0}, std::bit_or()) != 0;
     }
 
-    HWY_INLINE void label(SeamAlongX seam) {
+    HWY_INLINE void label(Seams seams) {
         const int ly = bonds_.shape().ly;
         const Downwards along_y{bonds_.y.words().data(), row_words_};
         const Downwards along_z{bonds_.z.words().data(), ly * row_words_};
@@ -123,9 +138,12 @@ class BandLabeller {
             } else {
                 label_row(row, std::array<Downwards, 0>{});
             }
-            if (seam == SeamAlongX::closed) {
+            if (seams == Seams::closed) {
                 close_row(row);
             }
+        }
+        for (int axis = 1; axis < bonds_.shape().dimension() && seams == Seams::closed; ++axis) {
+            close_across_rows(axis);
         }
         queue_.merge();
     }
@@ -134,7 +152,7 @@ class BandLabeller {
     HWY_INLINE void link_further(std::span<const FurtherBonds> further) {
         const int ly = bonds_.shape().ly;
         const auto add = [&](Run from, Run to) HWY_ATTR {
-            queue_.add(1, {1, from}, {1, to});
+            queue_.add_if(true, from, to);
             queue_.merge_if_due();
         };
         for (int row = first_row_; row < end_row_; ++row) {
@@ -153,21 +171,21 @@ class BandLabeller {
     /// Makes runs their own roots, many at a time.
     HWY_INLINE void make_roots_up_to(Run needed) {
         if (needed > roots_made_) {
-            const Run end = std::min(needed + 512, forest_.first_run[end_row_ * row_words_]);
+            const Run end = std::min(needed + 512, forest_.first_run[end_word_]);
             std::iota(parent_ + roots_made_, parent_ + end, roots_made_);
             roots_made_ = end;
         }
     }
 
-    /// Gives the run of each link in the one word the parent of its run in the other.
+    /// Gives the run of each link in the one word the parent of its run in the other. The run after
+    /// that word must be this band's, and still be its own root.
     HWY_INLINE void copy_parents(Word links, WordRuns here, WordRuns there) {
         Run* const own = as_is(parent_ + here.first);
         const Run* const theirs = as_is(parent_ + there.first);
-        for (; links != 0; links = as_is(links), links &= links - 1) {
-            const Word up_to_link = as_is(links ^ (links - 1));
-            own[std::ptrdiff_t{std::popcount(here.starts & up_to_link)} - 1] =
-                theirs[std::ptrdiff_t{std::popcount(there.starts & up_to_link)} - 1];
-        }
+        visit_in_fours(links, here.starts, there.starts,
+                       [&](std::size_t to, std::size_t from) HWY_ATTR { own[to] = theirs[from]; });
+        const Run overwritten = here.first + std::popcount(here.starts);
+        parent_[overwritten] = overwritten;
     }
 
     template <std::size_t rows>
@@ -188,23 +206,26 @@ class BandLabeller {
                 links[i] = first_in_each(downwards[i].bonds[word], here.starts | there[i].starts);
                 all_links |= links[i];
             }
-            Word first_of_run = first_in_each(all_links, here.starts);
+            const bool copies = word + 1 != end_word_;
+            Word first_of_run = copies ? first_in_each(all_links, here.starts) : 0;
 #pragma GCC unroll 2
             for (std::size_t i = 0; i < rows; ++i) {
                 queue_.add(links[i] & ~first_of_run, here, there[i]);
-                copy_parents(links[i] & first_of_run, here, there[i]);
+                if (copies) [[likely]] {
+                    copy_parents(links[i] & first_of_run, here, there[i]);
+                }
                 first_of_run &= ~links[i];
             }
 
             if (has_axial_) {
                 // The runs as they would be with each site moved two to the right.
                 const Word moved_in = starts_before >> (word_bits - 2);
-                const WordRuns two_left(here.starts << 2 | moved_in,
-                                        here.first - std::popcount(moved_in));
+                const WordRuns two_left(here.starts << 2 | moved_in | 1,
+                                        here.first - 1 - (moved_in >> 1));
                 const Word bypassing = axial[word] & ~(nearest[word] & nearest[word] << 1);
                 queue_.add(bypassing & unwrapped, here, two_left);
             }
-            queue_.add(nearest[word] & unwrapped & 1, here, {1, here.first - 1});
+            queue_.add_if((nearest[word] & unwrapped & 1) != 0, here.first, here.first - 1);
             queue_.merge_if_due();
             unwrapped = ~Word{0};
             starts_before = here.starts;
@@ -217,13 +238,29 @@ class BandLabeller {
         const Word starts_at_end = forest_.starts.words()[word + row_words_ - 1];
         const Run last = forest_.first_run[word + row_words_] - 1;
         const Run last_starts = starts_at_end >> ((bonds_.shape().lx - 1) & (word_bits - 1));
-        queue_.add(bonds_.x.words()[word] & 1, first, {1, last});
+        queue_.add_if((bonds_.x.words()[word] & 1) != 0, first.first, last);
         if (has_axial_) {
-            // The last two sites, moved to the first two.
-            queue_.add(bonds_.axial.words()[word] & 3, first,
-                       {1 | last_starts << 1, last - last_starts});
+            const Word axial = bonds_.axial.words()[word];
+            queue_.add_if((axial & 1) != 0, first.first, last - last_starts);
+            queue_.add_if((axial & 2) != 0, first.at_lowest(2), last);
         }
         queue_.merge_if_due();
+    }
+
+    /// Takes the bonds around y or z whose other end lies in this band too.
+    HWY_INLINE void close_across_rows(int axis) {
+        const Word* const bonds = bonds_.off_axis(axis).words().data();
+        const auto close = [&](int row, int beyond, int count) HWY_ATTR {
+            const int rows = beyond > row ? std::clamp(end_row_ - beyond, 0, count) : 0;
+            for (std::size_t i = 0; i < rows * row_words_; ++i) {
+                const std::size_t word = row * row_words_ + i;
+                const WordRuns here(forest_, word);
+                const WordRuns there(forest_, beyond * row_words_ + i);
+                queue_.add(first_in_each(bonds[word], here.starts | there.starts), here, there);
+                queue_.merge_if_due();
+            }
+        };
+        for_rows_and_lower_neighbours(bonds_.shape(), axis, first_row_, end_row_, close);
     }
 
     const Bonds& bonds_;
@@ -232,6 +269,7 @@ class BandLabeller {
     std::size_t row_words_;
     int first_row_;
     int end_row_;
+    std::size_t end_word_;
     Run roots_made_;
     bool has_axial_ = false;
     LinkQueue queue_;
@@ -241,8 +279,10 @@ Run mark_starts(const Bonds& bonds, RunForest& forest, int band) {
     const int first = forest.band_rows[band];
     const int count = forest.band_rows[band + 1] - first;
     const std::span<Word> starts = forest.starts.rows(first, count);
-    std::ranges::transform(bonds.x.rows(first, count), starts.begin(),
-                           [](Word x) { return ~x | 1; });
+    const Word* const joined = bonds.x.rows(first, count).data();
+    for (std::size_t i = 0; i < starts.size(); ++i) {
+        starts[i] = ~joined[i] | 1;
+    }
     forest.starts.trim(starts);
     Run runs = 0;
     for (const Word word : starts) {
@@ -252,7 +292,7 @@ Run mark_starts(const Bonds& bonds, RunForest& forest, int band) {
 }
 
 HWY_FLATTEN void label_runs(const Bonds& bonds, std::span<const FurtherBonds> further,
-                            RunForest& forest, int band, SeamAlongX seam) {
+                            RunForest& forest, int band, Seams seams) {
     const int row_words = forest.starts.row_words();
     const int first = forest.band_rows[band] * row_words;
     const int last = forest.band_rows[band + 1] * row_words - 1;
@@ -262,7 +302,7 @@ HWY_FLATTEN void label_runs(const Bonds& bonds, std::span<const FurtherBonds> fu
         forest.first_run[word + 1] = runs;
     }
     BandLabeller labeller(bonds, forest, band);
-    labeller.label(seam);
+    labeller.label(seams);
     if (!further.empty()) {
         labeller.link_further(further);
     }
@@ -282,8 +322,8 @@ Run find_starts(const Bonds& bonds, RunForest& forest, int band) {
 }
 
 void label_band(const Bonds& bonds, std::span<const FurtherBonds> further, RunForest& forest,
-                int band, SeamAlongX seam) {
-    HWY_DYNAMIC_DISPATCH(label_runs)(bonds, further, forest, band, seam);
+                int band, Seams seams) {
+    HWY_DYNAMIC_DISPATCH(label_runs)(bonds, further, forest, band, seams);
 }
 
 }  // namespace annni

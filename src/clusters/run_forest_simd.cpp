@@ -30,8 +30,8 @@ HWY_INLINE void for_each_link(const RunForest& forest, const BitField& bonds, in
 }
 
 /// Finds the bonds that leave a band, as links between the roots of the bands' own clusters.
-HWY_FLATTEN void find_borders(const Bonds& bonds, const RunForest& forest, int band,
-                              SeamAlongX seam, Borders& borders) {
+HWY_FLATTEN void find_borders(const Bonds& bonds, const RunForest& forest, int band, Seams seams,
+                              Borders& borders) {
     const Shape shape = bonds.shape();
     const int first = forest.band_rows[band];
     const int end = forest.band_rows[band + 1];
@@ -47,14 +47,16 @@ HWY_FLATTEN void find_borders(const Bonds& bonds, const RunForest& forest, int b
         for_rows_and_lower_neighbours(
             shape, axis, first, end, [&](int row, int below, int count) HWY_ATTR {
                 const bool wraps = below > row;
-                for_each_link(forest, bonds.off_axis(axis), row, below,
-                              wraps ? count : std::min(count, first - below),
+                const int merged =
+                    wraps && seams == Seams::closed ? std::clamp(end - below, 0, count) : 0;
+                for_each_link(forest, bonds.off_axis(axis), row + merged, below + merged,
+                              wraps ? count - merged : std::min(count, first - below),
                               [&](Run from, Run to) HWY_ATTR {
                                   add(wraps ? borders.seams : borders.inner, from, to, axis);
                               });
             });
     }
-    for (int row = first; row < end && seam == SeamAlongX::open; ++row) {
+    for (int row = first; row < end && seams == Seams::open; ++row) {
         const auto link_if = [&](bool joined, int from, int to) HWY_ATTR {
             if (joined) {
                 add(borders.seams, forest.run_at(from, row), forest.run_at(to, row), 0);
@@ -115,7 +117,7 @@ HWY_EXPORT(find_further_borders);
 namespace {
 
 std::vector<WindingLink> label_forest(RunForest& forest, const Bonds& bonds,
-                                      std::span<const FurtherBonds> further, SeamAlongX seam,
+                                      std::span<const FurtherBonds> further, Seams seams,
                                       int threads) {
     std::vector<int>& band_rows = forest.band_rows;
     std::vector<Borders>& borders = forest.borders;
@@ -136,12 +138,13 @@ std::vector<WindingLink> label_forest(RunForest& forest, const Bonds& bonds,
     for (int band = 1; band < count; ++band) {
         first_run_of(band + 1) += first_run_of(band);
     }
-    parallel_for(count, threads, [&](int band) { label_band(bonds, further, forest, band, seam); });
+    parallel_for(count, threads,
+                 [&](int band) { label_band(bonds, further, forest, band, seams); });
 
     borders.resize(count);
     std::vector<std::vector<WindingLink>> further_borders(further.empty() ? 0 : count);
     parallel_for(count, threads, [&](int band) {
-        HWY_DYNAMIC_DISPATCH(find_borders)(bonds, forest, band, seam, borders[band]);
+        HWY_DYNAMIC_DISPATCH(find_borders)(bonds, forest, band, seams, borders[band]);
         if (!further.empty()) {
             further_borders[band] =
                 HWY_DYNAMIC_DISPATCH(find_further_borders)(further, forest, band);
@@ -177,13 +180,12 @@ RunForest::RunForest(Shape shape)
 
 std::vector<WindingLink> RunForest::label(const Bonds& bonds, std::span<const FurtherBonds> further,
                                           int threads) {
-    return label_forest(*this, bonds, further, SeamAlongX::open, threads);
+    return label_forest(*this, bonds, further, Seams::open, threads);
 }
 
 void RunForest::label_whole(const Bonds& bonds, std::span<const FurtherBonds> further,
                             int threads) {
-    for (const WindingLink& link :
-         label_forest(*this, bonds, further, SeamAlongX::closed, threads)) {
+    for (const WindingLink& link : label_forest(*this, bonds, further, Seams::closed, threads)) {
         join(link.from, link.to);
     }
     for (const SeamLink& link : seams) {

@@ -2,6 +2,7 @@
 #include <atomic>
 
 #include "annni/model/hamiltonian.hpp"
+#include "annni/model/structure.hpp"
 #include "support/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -27,6 +28,55 @@ std::int64_t count_unlike(std::span<const Word> a, std::span<const Word> b) {
     return count;
 }
 
+/// Adds 2 to the sum of a column for each up spin, in the rows first … end − 1 and one word of
+/// each. A byte counts them, so there must be under 256.
+HWY_INLINE void count_columns(const Spins& spins, int word, int first, int end,
+                              std::span<double> sums) {
+    // Lane i counts every fourth column from i on, in nibbles, which it empties into bytes in time.
+    constexpr int rows_per_nibble = 15;
+    const hn::CappedTag<Word, 4> tag;
+    const std::size_t row_words = spins.row_words();
+    const Word* const words = spins.words().data() + word;
+    std::array<Word, 8> bytes;
+    for (int lane = 0; lane < 4; lane += hn::MaxLanes(tag)) {
+        auto even = hn::Zero(tag);
+        auto odd = hn::Zero(tag);
+        for (int row = first; row < end;) {
+            auto nibbles = hn::Zero(tag);
+#pragma GCC unroll 5
+            for (const int last = std::min(row + rows_per_nibble, end); row < last; ++row) {
+                nibbles += hn::Set(tag, words[row * row_words]) >> hn::Iota(tag, lane) &
+                           hn::Set(tag, ~Word{0} / 15);
+            }
+            even += nibbles & hn::Set(tag, ~Word{0} / 17);
+            odd += hn::ShiftRight<4>(nibbles) & hn::Set(tag, ~Word{0} / 17);
+        }
+        hn::StoreU(even, tag, &bytes[lane]);
+        hn::StoreU(odd, tag, &bytes[4 + lane]);
+    }
+    std::array<std::int32_t, word_bits> counts;
+    for (int byte = 0; byte < 8; ++byte) {
+        for (int i = 0; i < 8; ++i) {
+            counts[8 * byte + i] = static_cast<std::int32_t>(bytes[i] >> 8 * byte & 255);
+        }
+    }
+    for (std::size_t x = 0; x < std::min(sums.size(), counts.size()); ++x) {
+        sums[x] += 2 * counts[x];
+    }
+}
+
+void add_up_columns(const Spins& spins, std::span<double> sums) {
+    constexpr int rows_per_byte = 255;
+    const int rows = spins.shape().rows();
+    std::ranges::fill(sums, -rows);
+    for (int first = 0; first < rows; first += rows_per_byte) {
+        for (int word = 0; word < spins.row_words(); ++word) {
+            count_columns(spins, word, first, std::min(first + rows_per_byte, rows),
+                          sums.subspan(word * word_bits));
+        }
+    }
+}
+
 }  // namespace annni::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -34,6 +84,11 @@ HWY_AFTER_NAMESPACE();
 namespace annni {
 
 HWY_EXPORT(count_unlike);
+HWY_EXPORT(add_up_columns);
+
+void sum_columns(const Spins& spins, std::span<double> sums) {
+    HWY_DYNAMIC_DISPATCH(add_up_columns)(spins, sums);
+}
 
 Sample measure(const Spins& spins, int threads) {
     constexpr int words_in_cache = 1024;

@@ -1,43 +1,11 @@
 #include "annni/model/structure.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <complex>
 #include <unsupported/Eigen/FFT>
 #include <utility>
 
 namespace annni {
-
-void sum_columns(const Spins& spins, std::span<double> sums) {
-    // A word counts every fourth column in 16 nibbles, and later every eighth in 8 bytes.
-    constexpr int rows_per_nibble = 15;
-    constexpr int rows_per_byte = 255;
-    const Shape shape = spins.shape();
-    std::ranges::fill(sums, -shape.rows());
-    for (int first = 0; first < shape.rows(); first += rows_per_byte) {
-        const int end = std::min(first + rows_per_byte, shape.rows());
-        for (int word = 0; word < spins.row_words(); ++word) {
-            std::array<Word, 8> bytes{};
-            for (int row = first; row < end;) {
-                std::array<Word, 4> nibbles{};
-                for (const int last = std::min(row + rows_per_nibble, end); row < last; ++row) {
-                    const Word ups = spins.words()[row * spins.row_words() + word];
-                    for (int i = 0; i < 4; ++i) {
-                        nibbles[i] += ups >> i & ~Word{0} / 15;
-                    }
-                }
-                for (int i = 0; i < 8; ++i) {
-                    bytes[i] += nibbles[i % 4] >> i / 4 * 4 & ~Word{0} / 17;
-                }
-            }
-            const auto counts = std::bit_cast<std::array<std::uint8_t, word_bits>>(bytes);
-            const std::span columns = sums.subspan(word * word_bits);
-            for (std::size_t x = 0; x < std::min(columns.size(), counts.size()); ++x) {
-                columns[x] += 2 * counts[x % 8 * 8 + x / 8];
-            }
-        }
-    }
-}
 
 struct StructureMeter::Workspace {
     // Eigen's own transform, unlike one planned at run time, rounds alike on every processor.

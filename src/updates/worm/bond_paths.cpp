@@ -93,6 +93,14 @@ void BondPaths::add_path(const std::vector<Bond>& path, Edge edge, int number, d
     }
 }
 
+BondPaths::Bits BondPaths::through(unsigned edge) const {
+    Position beyond{};
+    beyond[edge / 2] = edge % 2 == 0 ? -1 : 1;
+    const std::vector<Neighbour>& neighbours = groups_[0].neighbours;
+    const auto holder = std::ranges::find(neighbours, beyond, &Neighbour::position);
+    return holder != neighbours.end() ? holder->odd[1 << opposite_edge(edge)] : 0;
+}
+
 BondPaths::State BondPaths::state(std::size_t group, const Plaquettes& plaquettes, int head) const {
     if ((*plaquettes.cell(head) & Plaquettes::rim) == 0) {
         return {.odd = odd_paths(group, plaquettes.cell(head))};

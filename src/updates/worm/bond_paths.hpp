@@ -51,6 +51,9 @@ class BondPaths {
         return odd;
     }
 
+    /// The first group's paths, of any edge, that run through this one.
+    Bits through(unsigned edge) const;
+
     /// A group's part of βΔE for flipping an edge.
     double cost(std::size_t group, State state, unsigned edge) const {
         const auto& sums = groups_[group].coupling_sums[edge];

@@ -61,20 +61,25 @@ class Dice {
 
         std::array<Word, size / word_bits> gated;
         stream.fill(gated, gate_probability_);
-        gates_.clear();
+        const Die** next = gates_.data();
         for (std::size_t i = 0; i < gated.size(); ++i) {
-            for (Word left = gated[i]; left != 0; left &= left - 1) {
-                gates_.push_back(&dice_[i * word_bits + std::countr_zero(left)]);
-            }
+            // In threes, so that few words cost a mispredicted branch.
+            Word left = gated[i];
+            do {
+                for (int gate = 0; gate < 3; ++gate, left &= left - 1) {
+                    *next = &dice_[i * word_bits + std::countr_zero(left | Word{1} << 63)];
+                    next += left != 0 ? 1 : 0;
+                }
+            } while (left != 0);
         }
-        gates_.push_back(dice_.data() + size);
+        *next = dice_.data() + size;
         next_gate_ = 0;
     }
 
     Threshold gate_probability_;
     StreamKey key_;
     std::uint64_t block_ = no_block;
-    std::vector<const Die*> gates_;
+    std::vector<const Die*> gates_ = std::vector<const Die*>(size + 1);
     /// Where the last search among them ended.
     std::size_t next_gate_ = 0;
     std::array<Die, size> dice_{};

@@ -88,8 +88,9 @@ class AnnniMoves {
         const std::size_t beside = Plaquettes::shown(cell - 1) + Plaquettes::shown(cell + 1);
         return as_is(heading + own * (faces >> Plaquettes::first_edge_bit)) + beside * 16 * faces;
     }
-    static Sight look_anywhere(const Plaquettes& plaquettes, const Cell* cell, Heading heading) {
-        return heading + surroundings(plaquettes, cell) * faces;
+    /// From any cell, once the entry is flipped.
+    Sight look_anywhere(const Plaquettes& plaquettes, const Cell* cell, unsigned entry) const {
+        return heading(entry) + (surroundings(plaquettes, cell) ^ 1U << entry) * faces;
     }
     /// The directed move, or `undecided` if it takes more than a glance.
     static std::size_t quick_turn(Sight sight, std::size_t die) { return sight[die]; }
@@ -110,8 +111,8 @@ class AnnniMoves {
     /// left and right neighbours, 6 and 7 their tops.
     static std::size_t surroundings(const Plaquettes& plaquettes, const Cell* cell) {
         const auto beyond = [&](int step, unsigned edge) {
-            const bool wraps = (cell[step] & Plaquettes::ghost) != 0;
-            return Plaquettes::shown(cell + step + (wraps ? plaquettes.wrap(edge) : 0));
+            const int wraps = as_is(-int{Plaquettes::is_ghost(cell + step)});  // and no branch
+            return Plaquettes::shown(cell + step + (wraps & plaquettes.wrap(edge)));
         };
         return (Plaquettes::own(cell) >> Plaquettes::first_edge_bit) +
                16 * (beyond(-1, left_edge) + beyond(1, right_edge));
@@ -143,16 +144,20 @@ class PathMoves {
     using Cell = Plaquettes::Cell;
     using Die = std::uint32_t;
     static constexpr int die_bits = 32;
-    using Heading = std::size_t;
+    struct Heading {
+        std::uint32_t entry;
+        /// The paths through that edge.
+        BondPaths::Bits flipped;
+    };
     struct Sight {
         std::uint32_t key;
-        Heading entry;
+        std::size_t entry;
     };
 
     PathMoves(const Hamiltonian& hamiltonian, Shape shape, double beta);
 
     Plaquettes::Layout layout() const { return paths_.layout(); }
-    static Heading heading(unsigned entry) { return entry; }
+    Heading heading(unsigned entry) const { return {entry, paths_.through(entry)}; }
     void set_weights(double log_closed, bool /*long_worms*/);
 
     double log_total_weight(const Plaquettes& plaquettes, int at) const;
@@ -164,13 +169,14 @@ class PathMoves {
     }
     unsigned first_exit(const Plaquettes& plaquettes, int tail, std::uint32_t random) const;
 
-    Sight look(const Cell* cell, std::size_t /*own*/, Heading entry) const {
-        return {key_of(paths_.odd_paths(0, cell), entry), entry};
+    Sight look(const Cell* cell, std::size_t /*own*/, Heading heading) const {
+        return {key_of(paths_.odd_paths(0, cell) ^ heading.flipped, heading.entry), heading.entry};
     }
     /// On the rim it leaves the work to slow_turn(), with a key above 255⁴, which no slot has.
-    Sight look_anywhere(const Plaquettes& /*plaquettes*/, const Cell* cell, Heading entry) const {
+    Sight look_anywhere(const Plaquettes& /*plaquettes*/, const Cell* cell, unsigned entry) const {
         const std::size_t own = Plaquettes::own(cell);
-        return (own & Plaquettes::rim) == 0 ? look(cell, own, entry) : Sight{0xFFFF0000, entry};
+        return (own & Plaquettes::rim) == 0 ? look(cell, own, {entry, 0})
+                                            : Sight{0xFFFF0000, entry};
     }
     std::size_t quick_turn(Sight sight, Die die) const {
         if (const Move& move = moves_[sight.key & key_mask_]; move.key == sight.key) [[likely]] {

@@ -81,20 +81,22 @@ class WormWalk {
         unsigned entry = no_edge;
     };
 
-    /// An end on the move, as it is kept in registers. The edge through which it came is flipped in
-    /// the cell behind it, and in its own only as it leaves, which saves a store.
+    /// An end on the move, as it is kept in registers.
     struct Runner {
         Cell* cell;
         std::size_t last_turn;
         typename Moves::Sight sight;
+
+        unsigned entry() const { return opposite_edge(exit_of(last_turn)); }
     };
 
     /// What each turn does. These are arrays of words, so that the turn is their index as it is.
     struct Turns {
         std::array<std::ptrdiff_t, turn_count> bytes_on;
-        /// The bits of the cell, and `onward` if the end does not turn back. So their sum counts
-        /// those.
-        std::array<Word, turn_count> flips;
+        /// The exit's bits in the cell, and `onward` if the end does not turn back. So their sum
+        /// counts those.
+        std::array<Word, turn_count> flips_behind;
+        std::array<Word, turn_count> flips_ahead;
         std::array<typename Moves::Heading, turn_count> heading;
     };
 
@@ -114,34 +116,27 @@ class WormWalk {
     bool is_outward(int head, int tail, unsigned exit) const;
 
     void try_to_open(Randomness& random, WormProgress& progress);
+    bool gate_refuses(const Cell* end, const Cell* other, unsigned exit, Stream& stream) const;
     template <int ends>
-    void run(std::int64_t most_moves, Randomness& random, WormProgress& progress);
-    template <int ends>
-    [[gnu::noinline]] const Die* sprint(Runner& head, Runner& tail, const Die* die,
-                                        const Die* pause, WormProgress& progress);
+    [[gnu::noinline]] void run(std::int64_t most_moves, Randomness& random, WormProgress& progress);
     /// Follows the moves of a head whose tail rests. Returns false if it took the last one back.
     bool close_or_wake(Stream& stream);
 
     Runner start_running(End end) {
-        Cell* const cell = plaquettes_.cell(end.at);
-        *cell ^= plaquettes_.edge_mask(end.entry);
-        return {cell, turn_of(0, opposite_edge(end.entry))};
+        return {plaquettes_.cell(end.at), turn_of(0, opposite_edge(end.entry))};
     }
-    End stop_running(Runner end) {
-        const unsigned entry = opposite_edge(exit_of(end.last_turn));
-        *end.cell ^= plaquettes_.edge_mask(entry);
-        return {plaquettes_.index_of(end.cell), entry};
+    End stop_running(Runner end) const { return {plaquettes_.index_of(end.cell), end.entry()}; }
+    [[gnu::always_inline]] void look_anywhere(Runner& end) const {
+        end.sight = moves_.look_anywhere(plaquettes_, end.cell, end.entry());
     }
-    void look_anywhere(Runner& end) const {
-        end.sight = moves_.look_anywhere(plaquettes_, end.cell, turns_.heading[end.last_turn]);
-    }
-    /// Flips the edges of a turn in the end's cell, and moves it on.
-    void cross(Runner& end, std::size_t turn) {
-        *end.cell ^= turns_.flips[turn];
+    /// Moves an end across a turn's exit, and flips that edge.
+    [[gnu::always_inline]] void cross(Runner& end, std::size_t turn) {
+        *end.cell ^= turns_.flips_behind[turn];
         const unsigned exit = exit_of(turn);
         end.cell += plaquettes_.step(exit);
         const bool wraps = Plaquettes::is_ghost(end.cell);
         end.cell += -int{wraps} & plaquettes_.wrap(exit);
+        *end.cell ^= turns_.flips_ahead[turn];
         laps_[exit / 2] ^= wraps;
         end.last_turn = turn;
     }
@@ -183,8 +178,9 @@ WormWalk<Moves>::WormWalk(Moves moves, Shape shape, Boundaries boundaries)
     for (std::size_t turn = 0; turn < turn_count; ++turn) {
         const unsigned exit = exit_of(turn);
         turns_.bytes_on[turn] = plaquettes_.step(exit) * std::ptrdiff_t{sizeof(Cell)};
-        turns_.flips[turn] = plaquettes_.edge_mask(entry_of(turn)) ^ plaquettes_.edge_mask(exit);
-        turns_.flips[turn] += exit != entry_of(turn) ? onward : 0;
+        turns_.flips_behind[turn] = plaquettes_.edge_mask(exit);
+        turns_.flips_behind[turn] += exit != entry_of(turn) ? onward : 0;
+        turns_.flips_ahead[turn] = plaquettes_.edge_mask(opposite_edge(exit));
         turns_.heading[turn] = moves_.heading(opposite_edge(exit));
     }
 }
@@ -293,108 +289,111 @@ bool WormWalk<Moves>::within_reach(int head, int tail) const {
     return along(0) && along(1);
 }
 
-// One end runs until it meets the tail, and two until they are within reach of each other.
+template <class Moves>
+bool WormWalk<Moves>::gate_refuses(const Cell* end, const Cell* other, unsigned exit,
+                                   Stream& stream) const {
+    // One mispredicted branch in place of two.
+    return (int{is_outward(plaquettes_.index_of(end), plaquettes_.index_of(other), exit)} &
+            int{stream.accept(refusal_at_gate_[exit / 2])}) != 0;
+}
+
+// Nearly all of the worm's time goes here. One end runs until it meets the tail, and two until they
+// are within reach of each other. The rare cases stay inside the loop, so that the ends keep their
+// registers.
 template <class Moves>
 template <int ends>
 void WormWalk<Moves>::run(std::int64_t most_moves, Randomness& random, WormProgress& progress) {
     const auto block = dice_.rest_of_block(random);
-    const std::span<const Die> dice = block.dice;
     const Die* const* gate = block.gates;
-    const Die* die = dice.data();
-    const Die* const end_of_dice = die + std::min(std::ssize(dice), most_moves);
-    const auto at = [&](const Runner* end) { return plaquettes_.index_of(end->cell); };
+    const Die* die = block.dice.data();
+    const Die* const end_of_dice = die + std::min(std::ssize(block.dice), most_moves);
+    const Die* pause = std::min(*gate, end_of_dice);
 
-    std::array runners = {start_running(head_),
-                          ends == 2 ? start_running(tail_) : Runner{plaquettes_.cell(tail_.at)}};
-    for (int end = 0; end < ends; ++end) {
-        look_anywhere(runners[end]);
-    }
-    const auto whose_turn = [&](int later) {
-        return &runners[ends == 2 ? (die - dice.data() + later) & 1 : later];
+    // Away from the rim, cells within reach lie no more than this apart.
+    const Position reach = moves_.layout().margin;
+    const std::size_t span = (reach[0] + reach[1] * plaquettes_.step(top_edge)) * sizeof(Cell);
+    const auto bytes = [](Cell* cell) { return reinterpret_cast<char*>(cell); };
+    const auto may_meet = [&](Cell* cell, Cell* other) {
+        return ends == 2 && bytes(cell) + span - bytes(other) + 0UL <= 2 * span;
     };
+    const auto turn_at = [&](const Runner& end) __attribute__((always_inline)) {
+        const std::size_t turn = moves_.quick_turn(end.sight, *die);
+        if (turn == undecided) [[unlikely]] {
+            return moves_.slow_turn(plaquettes_, end.cell, end.sight, *die, random.stream);
+        }
+        return turn;
+    };
+
+    Word flips_made = 0;
     bool met = false;
-    while (!met) {
-        if (const Die* const pause = std::min(*gate, end_of_dice); pause - die >= ends) {
-            die = sprint<ends>(*whose_turn(0), *whose_turn(1), die, pause, progress);
-        }
-        if (die == end_of_dice) {
-            break;
-        }
-        Runner* const head = whose_turn(0);
-        Runner* const tail = whose_turn(1);
-        std::size_t turn = moves_.quick_turn(head->sight, *die);
-        if (turn == undecided) {
-            turn = moves_.slow_turn(plaquettes_, head->cell, head->sight, *die, random.stream);
-        }
-        const bool gated = die++ == *gate;
-        gate += gated ? 1 : 0;
-        // One mispredicted branch in place of two.
-        if (gated && (int{is_outward(at(head), at(tail), exit_of(turn))} &
-                      int{random.stream.accept(refusal_at_gate_[exit_of(turn) / 2])}) != 0) {
-            // It stays, as if it had come through that edge.
-            *head->cell ^= turns_.flips[turn];
-            head->last_turn = turn ^ 1;
+    /// Returns whether the run goes on.
+    const auto move = [&](Runner & end, const Runner& other) __attribute__((always_inline)) {
+        std::size_t turn = 0;
+        if (die == pause) [[unlikely]] {
+            if (die == end_of_dice) {
+                return false;
+            }
+            pause = std::min(*++gate, end_of_dice);
+            turn = turn_at(end);
+            if (gate_refuses(end.cell, other.cell, exit_of(turn), random.stream)) {
+                // It stays, as if it had come through that edge.
+                ++die;
+                end.last_turn = turn ^ 1;
+                look_anywhere(end);
+                met = ends == 1 && end.cell == other.cell;
+                return !met;
+            }
         } else {
-            cross(*head, turn);
-            progress.onward += turns_.flips[turn] / onward;
+            turn = turn_at(end);
         }
-        look_anywhere(*head);
-        met = ends == 1 ? head->cell == tail->cell : within_reach(at(head), at(tail));
+        ++die;
+        auto* const ahead = reinterpret_cast<Cell*>(bytes(end.cell) + turns_.bytes_on[as_is(turn)]);
+        const std::size_t own = Plaquettes::own(ahead);
+        const Word flips = turns_.flips_behind[as_is(turn)];
+        flips_made += flips;
+        if ((own & Plaquettes::flags) != 0 || may_meet(ahead, other.cell)) [[unlikely]] {
+            cross(end, turn);
+            look_anywhere(end);
+            met = ends == 1
+                      ? end.cell == other.cell
+                      : (may_meet(end.cell, other.cell) || (*other.cell & Plaquettes::rim) != 0) &&
+                            within_reach(plaquettes_.index_of(end.cell),
+                                         plaquettes_.index_of(other.cell));
+            return !met;
+        }
+        // It looks before the edge flips, or its loads would have to wait for those stores.
+        const auto sight = moves_.look(ahead, own, turns_.heading[as_is(turn)]);
+        *end.cell ^= flips;
+        *ahead ^= turns_.flips_ahead[as_is(turn)];
+        end = {ahead, turn, sight};
+        return true;
+    };
+
+    Runner first = start_running(head_);
+    Runner second = ends == 2 ? start_running(tail_) : Runner{plaquettes_.cell(tail_.at)};
+    look_anywhere(first);
+    if (ends == 2) {
+        look_anywhere(second);
+    }
+    while (move(first, second) && (ends == 1 || move(second, first))) {
     }
 
-    random.passes += die - dice.data();
-    progress.moves += die - dice.data();
-    if constexpr (ends == 1) {
-        head_ = stop_running(runners[0]);
-    } else {
-        head_ = stop_running(*whose_turn(met ? 1 : 0));
-        tail_ = stop_running(*whose_turn(met ? 0 : 1));
+    const std::ptrdiff_t moves = die - block.dice.data();
+    random.passes += moves;
+    progress.moves += moves;
+    progress.onward += static_cast<std::int64_t>(flips_made / onward);
+    head_ = stop_running(first);
+    if constexpr (ends == 2) {
+        tail_ = stop_running(second);
+        // The head is the end that came within reach, or else the one whose turn it is.
+        if ((moves % 2 == 1) != met) {
+            std::swap(head_, tail_);
+        }
         if (met) {
             tail_.entry = no_edge;
             *plaquettes_.cell(tail_.at) |= Plaquettes::tail;
         }
     }
-}
-
-// Nearly all of the worm's time goes here. It makes the moves of run() for as long as there is
-// nothing special about them, and calls nothing, so that both ends stay in registers.
-template <class Moves>
-template <int ends>
-auto WormWalk<Moves>::sprint(Runner& head, Runner& tail, const Die* die, const Die* pause,
-                             WormProgress& progress) -> const Die* {
-    // Away from the rim, cells within reach lie no more than this apart.
-    const Position reach = moves_.layout().margin;
-    const std::size_t span = (reach[0] + reach[1] * plaquettes_.step(top_edge)) * sizeof(Cell);
-    const auto bytes = [](Cell* cell) { return reinterpret_cast<char*>(cell); };
-    Word flips_made = 0;
-    const auto move = [&](Runner& end, const Runner& other) {
-        const std::size_t turn = moves_.quick_turn(end.sight, *die);
-        if (turn == undecided) [[unlikely]] {
-            return false;
-        }
-        auto* const ahead = reinterpret_cast<Cell*>(bytes(end.cell) + turns_.bytes_on[turn]);
-        if ((Plaquettes::own(ahead) & Plaquettes::flags) != 0 ||
-            (ends == 2 && bytes(ahead) + span - bytes(other.cell) + 0UL <= 2 * span)) [[unlikely]] {
-            return false;
-        }
-        const std::size_t own = Plaquettes::own(ahead);
-        const Word flips = turns_.flips[as_is(turn)];
-        *end.cell ^= flips;
-        flips_made += flips;
-        end = {ahead, turn, moves_.look(ahead, own, turns_.heading[as_is(turn)])};
-        ++die;
-        return true;
-    };
-
-    Runner first = head;
-    Runner second = tail;
-    const Die* const last = pause - ends;
-    while (move(first, second) && (ends == 1 || move(second, first)) && die <= last) {
-    }
-    head = first;
-    tail = second;
-    progress.onward += static_cast<std::int64_t>(flips_made / onward);
-    return die;
 }
 
 template <class Moves>
