@@ -123,8 +123,10 @@ def test_a_peak_is_found_even_where_noise_hides_its_curvature(tmp_path):
     for seed in range(1, 17):
         [size] = Study(tmp_path / str(seed), CLUSTERS + f"""kappa: 0\nL: 8\nseed: {seed}
 temperature: [1.6, 2.05, 2.65, 3.3]\nsampling: 700""")["transitions_by_size"]
+        # Its scatter over 600 such scans is 0.031, so an error of a third of that is false.
+        assert float(size["t_specific_heat_err"]) > 0.012
         deviations.append(errors_off(size, "t_specific_heat", float(exact["temperature"])))
-    # So thin an overlap makes a false, sharp top for about one seed in sixty (docs/analysis.md).
+    # So few samples can still make a false top, though seldom (docs/analysis.md).
     assert sorted(deviations)[-2] < 3.5
 
 

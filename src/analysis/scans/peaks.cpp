@@ -71,7 +71,9 @@ std::optional<Peak> peak_at(const Profile& profile, const Segment& segment,
         }
         peak = {{grid[profile.top], (hotter - colder) / 2}, profile.height};
     }
-    peak.temperature.error = std::max(peak.temperature.error, profile.plateau / 2);
+    // Noise can make a top sharper than it is, but not sharper than the samples resolve.
+    peak.temperature.error = std::max(
+        {peak.temperature.error, profile.plateau / 2, segment.resolution(grid[profile.top])});
     return peak;
 }
 

@@ -161,6 +161,19 @@ double Segment::small_step() const {
     return 0.01 * grid_.front() / std::sqrt(moments_.sites);
 }
 
+double Segment::resolution(double temperature) const {
+    const ScanPoints near = runs_near(temperature);
+    double information = 0;  // about β: the variance of H, for each independent sample
+    for (const PointRecord* record : points_) {
+        const double deviation = record->energy.deviation;
+        const double shift = (1 / temperature - record->point->model().beta()) * deviation;
+        if (std::abs(shift) < overlap_in_deviations || std::ranges::count(near, record) > 0) {
+            information += deviation * deviation * record->samples / (2 * record->slowest_time);
+        }
+    }
+    return information > 0 ? temperature * temperature / std::sqrt(information) : 0;
+}
+
 std::optional<Wave> Segment::wave_at(double temperature) const {
     const std::vector<Wave> rivals = strongest_waves(runs_near(temperature));
     if (rivals.size() < 2 || source_ == WaveSource::none) {

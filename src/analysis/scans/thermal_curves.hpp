@@ -34,6 +34,9 @@ class Segment {
     Flags flags_near(double temperature) const;
     /// A change of temperature over which every average is nearly linear.
     double small_step() const;
+    /// The least shift in temperature that the samples around it could detect (the Cramér–Rao
+    /// bound). Unlike a jackknife's error, it is never small by chance.
+    double resolution(double temperature) const;
     /// The strongest there, among those of the runs near it.
     std::optional<Wave> wave_at(double temperature) const;
 
