@@ -10,25 +10,29 @@ namespace annni::analysis {
 namespace {
 
 /// 2 s (h + Σ J s') for the spin s at that site.
-double cost_of_flip(const Hamiltonian& hamiltonian, const Spins& spins, int x, int row) {
+double cost_of_flip(const Hamiltonian& hamiltonian, const Spins& spins, int site) {
     const Shape shape = spins.shape();
-    const auto spin = [&](int at_x, int at_row) { return spins.get(at_x, at_row) ? 1 : -1; };
+    const auto spin = [&](int at) { return spins.get(at % shape.lx, at / shape.lx) ? 1 : -1; };
     double local_field = hamiltonian.field;
     for (const auto& [j, offsets] : hamiltonian.classes) {
         for (const auto& [dx, dy, dz] : offsets) {
             for (const Offset step : {Offset{dx, dy, dz}, Offset{-dx, -dy, -dz}}) {
-                const int other_row = neighbour_row(row, step, shape, hamiltonian.boundaries);
-                const int other_x = (x + step[0] + shape.lx) % shape.lx;
-                if (other_row >= 0 && (other_x == x + step[0] || !hamiltonian.boundaries.open[0])) {
-                    local_field += j * spin(other_x, other_row);
-                }
+                const int other = neighbour_site(site, step, shape, hamiltonian.boundaries);
+                local_field += other >= 0 ? j * spin(other) : 0;
             }
         }
     }
-    return 2 * spin(x, row) * local_field;
+    return 2 * spin(site) * local_field;
 }
 
 }  // namespace
+
+int neighbour_site(int site, Offset offset, Shape shape, Boundaries boundaries) {
+    const int row = neighbour_row(site / shape.lx, offset, shape, boundaries);
+    const int x = site % shape.lx + offset[0];
+    const int wrapped = (x + shape.lx) % shape.lx;
+    return row >= 0 && (wrapped == x || !boundaries.open[0]) ? wrapped + shape.lx * row : -1;
+}
 
 bool is_connected(const Point& point) {
     std::vector<Offset> steps = {{0, point.shape.ly > 1 ? 0 : 1, 0},
@@ -74,13 +78,10 @@ double heat_of_flips_above(const Point& point, double energy) {
     }
     const Spins spins = best_pattern(hamiltonian, point.shape);
     double heat = 0;
-    for (int row = 0; row < point.shape.rows(); ++row) {
-        for (int x = 0; x < point.shape.lx; ++x) {
-            // The margin keeps a flip that was seen from counting through rounding.
-            if (const double cost = cost_of_flip(hamiltonian, spins, x, row);
-                cost > energy + 1e-6) {
-                heat += std::pow(cost / point.temperature, 2) * std::exp(-cost / point.temperature);
-            }
+    for (int site = 0; site < point.shape.sites(); ++site) {
+        // The margin keeps a flip that was seen from counting through rounding.
+        if (const double cost = cost_of_flip(hamiltonian, spins, site); cost > energy + 1e-6) {
+            heat += std::pow(cost / point.temperature, 2) * std::exp(-cost / point.temperature);
         }
     }
     return heat / point.shape.sites();

@@ -6,6 +6,9 @@
 
 namespace annni::analysis {
 
+/// The site at that offset from another, both numbered x first, or −1 beyond an open boundary.
+int neighbour_site(int site, Offset offset, Shape shape, Boundaries boundaries);
+
 /// Whether the couplings that are not 0 lead from any site of the infinite lattice to any other.
 bool is_connected(const Point& point);
 

@@ -63,6 +63,32 @@ def test_walls_that_no_sample_shows_count_in_the_errors(temperature, flags, tmp_
     assert row["flags"] == flags
 
 
+@pytest.mark.parametrize("point, binder", [
+    (dict(kappa=0.64, temperature=0.7, shape="5x5"), None),
+    (dict(kappa=0.65, temperature=0.7, shape="8x8"), None),
+    (dict(kappa=0.67, temperature=0.8, shape="9x6"), None),
+    # From a transfer matrix along z. `annni exact` would take ten minutes.
+    (dict(kappa=0.6, temperature=0.75, shape="5x3x3"), 0.6640434),
+    (dict(kappa=0.478, temperature=0.5, shape="7x120"), None)],
+    ids=["no stripes", "half the stripes", "stripes that do not fit", "3D", "long droplets"])
+def test_stripes_and_droplets_that_no_sample_shows_count_in_the_errors(point, binder, tmp_path):
+    row, = study(tmp_path, algorithm="metropolis", equilibration=2000, sampling=4000, **point)
+    miss = float(row["binder"]) - (binder or exact(**point)["binder"])
+    assert 0.3 < miss / float(row["binder_err"]) < 3
+
+
+def test_a_weakly_coupled_sublattice_that_never_reverses_counts_in_the_errors(tmp_path):
+    model = {"name": "two-halves", "couplings": [
+        {"offset": [1, 1], "J": 0.8}, {"offset": [0, 2], "J": 0.55}, {"offset": [0, 1], "J": 0.01}]}
+    row, = study(tmp_path, algorithm="metropolis", model=model, field=0.2, temperature=0.9,
+                 shape="4x6", equilibration=200, sampling=4000)
+    (tmp_path / "model.yaml").write_text(json.dumps(model))
+    truth, = rows(annni("exact", "torus", "--model", tmp_path / "model.yaml", "--field", 0.2,
+                        "--temperature", 0.9, "--shape", "4x6").stdout)
+    for name in ("abs_m", "m2", "binder"):
+        assert 0.5 < (float(row[name]) - float(truth[name])) / float(row[f"{name}_err"]) < 2, name
+
+
 def test_rare_excitations_are_flagged_until_more_sampling_has_caught_enough(tmp_path):
     point = dict(kappa=0.05, temperature=0.7, shape="7x6")
     assert study(tmp_path, **point)[0]["flags"] == "rare-events"
@@ -139,6 +165,13 @@ def audit(*options):
     assert result.returncode == 0, result.stdout + result.stderr
     lines = (line.split(": ") for line in result.stdout.splitlines())
     return {name: int(rest.split()[0]) for name, rest, *_ in lines if " of " in rest}, result.stdout
+
+
+def test_the_audit_finds_no_wrong_row_where_rare_stripes_decide_the_cumulant():
+    counts, text = audit("--points", "15", "--at", "0.7268,1.08059,8x8", "--at",
+                         "0.60894,1.24009,6x6", "--at", "0.51541,0.63231,5x34")
+    assert counts["unflagged and over 5 errors off"] == 0, text
+    assert counts["unflagged"] >= 15, text
 
 
 def test_the_audit_finds_no_wrong_row_and_few_flags():

@@ -3,7 +3,7 @@
 #include "analysis/model_traits.hpp"
 #include "analysis/point/moments.hpp"
 #include "analysis/point/points.hpp"
-#include "annni/model/walls.hpp"
+#include "analysis/point/rare_states.hpp"
 #include "annni/statistics/tails.hpp"
 
 namespace annni::analysis {
@@ -85,48 +85,90 @@ void allow_for_thin_tails(ThermalAverages& averages, const PointSamples& samples
     });
 }
 
-/// The weight of the states in which walls cut through a ferromagnet, or 0 for any other order.
-double weight_of_walls(const Point& point, double abs_m) {
-    if (point.plain_annni()) {
-        return point.model().modulated() ? 0 : wall_weight(point.model(), point.shape).least;
+/// How much of their weight is in doubt, given each sample's |m| and the mean of those. Samples
+/// that lie `independent` apart count as separate visits.
+double unseen_weight(const RareStates& states, std::span<const double> values, double usual,
+                     double independent) {
+    constexpr int enough_visits = 5;
+    const double threshold = std::lerp(usual, states.least_m, states.nearly_there);
+    // If they hold three times their share of the samples, the jackknife's error covers them.
+    double plenty = 3 * states.weight * std::ssize(values);
+    int visits = 0;
+    double next_visit = 0;
+    for (std::int64_t i = 0; i < std::ssize(values); ++i) {
+        if ((values[i] - threshold) * (threshold - usual) >= 0) {
+            if (i >= next_visit) {
+                ++visits;
+                next_visit = i + independent;
+            }
+            if (visits == enough_visits || --plenty <= 0) {
+                return 0;
+            }
+        }
     }
-    // To count, walls have to reverse about a seventh of the spins, which a field resists.
-    const double field_cost = 2 * std::abs(point.field) * abs_m * point.shape.sites() / 7;
-    return has_uniform_ground_state(point)
-               ? wall_weight(point.hamiltonian(), point.temperature, point.shape).least *
-                     std::exp(-field_cost / point.temperature)
-               : 0;
+    return states.weight / std::sqrt(1 + visits);
 }
 
-/// In a thin ferromagnet, states with a pair of domain walls can be too rare for any sample and
-/// still move the averages of m by many errors. Returns whether they move ⟨m²⟩ by more than its
-/// own.
-bool allow_for_unseen_walls(ThermalAverages& averages, const PointSamples& samples,
-                            double tau_int) {
+/// Means of the powers of |m|, and what they become with further states.
+struct MagnetisationMoments {
+    double weight, abs_m, m2, m4;
+
+    void add(const RareStates& states) {
+        const auto mean_power = [&](int power) {
+            double sum = 0;
+            for (int i = 0; i <= power; ++i) {
+                sum += std::pow(states.least_m, i) * std::pow(states.most_m, power - i);
+            }
+            return sum / (power + 1);
+        };
+        weight += states.weight;
+        const double share = states.weight / weight;
+        abs_m = std::lerp(abs_m, mean_power(1), share);
+        m2 = std::lerp(m2, mean_power(2), share);
+        m4 = std::lerp(m4, mean_power(4), share);
+    }
+    double variance() const { return m2 - abs_m * abs_m; }
+    double binder() const { return 1 - m4 / (3 * m2 * m2); }
+};
+
+/// Adds to the errors what the rare_states() that the samples lack would do to the averages of m.
+/// Returns whether they move ⟨m²⟩ by more than its own error.
+bool allow_for_unseen_states(ThermalAverages& averages, const PointSamples& samples,
+                             const PointRecord& record) {
     const Point& point = samples.point();
     const auto sites = static_cast<double>(point.shape.sites());
-    const double weight = weight_of_walls(point, averages.abs_m.value);
+    const double usual = averages.abs_m.value;
     const double m2 = averages.m2.value;
-    // The walls lie anywhere, so they spread |m| evenly from 0 to its usual value.
-    const std::array<std::pair<Estimate*, double>, 4> shifts = {
-        {{&averages.m2, m2 * 2 / 3},
-         {&averages.abs_m, averages.abs_m.value / 2},
-         {&averages.susceptibility, sites * point.model().beta() * m2 / 3},
-         {&averages.binder, 8.0 / 45}}};
-    const bool negligible = !(10 * weight > averages.binder.error);
-    if (negligible) {
+    const MagnetisationMoments seen{1, usual, m2,
+                                    m2 > 0 ? 3 * m2 * m2 * (1 - averages.binder.value) : 0};
+    MagnetisationMoments all = seen;
+    std::vector<double> values;
+    for (RareStates states : rare_states(point, usual, record.energy.mean)) {
+        MagnetisationMoments trial = seen;
+        trial.add(states);
+        constexpr double negligible = 0.01;  // of an error, which spares a pass over the samples
+        if (!(std::abs(trial.binder() - seen.binder()) > negligible * averages.binder.error ||
+              std::abs(trial.m2 - seen.m2) > negligible * averages.m2.error)) {
+            continue;
+        }
+        if (values.empty()) {
+            values = samples.chains("abs_m").values;
+            std::ranges::transform(values, values.begin(), [&](double m) { return m / sites; });
+        }
+        states.weight = unseen_weight(states, values, usual, 2 * record.slowest_time);
+        all.add(states);
+    }
+    if (all.weight == seen.weight) {
         return false;
     }
-    const auto with_walls = std::ranges::count_if(
-        samples.chains("abs_m").values, [&](double m) { return 2 * m * m < m2 * sites * sites; });
-    constexpr double enough_sightings = 5;
-    if (with_walls > std::min(weight / 2 * samples.count(), enough_sightings * 2 * tau_int)) {
-        return false;
-    }
-    const bool weighty = weight * shifts[0].second > averages.m2.error;
-    for (const auto& [estimate, shift] : shifts) {
-        estimate->error = std::hypot(estimate->error, weight * shift);
-    }
+    const bool weighty = std::abs(all.m2 - seen.m2) > averages.m2.error;
+    const auto widen = [](Estimate& estimate, double shift) {
+        estimate.error = std::hypot(estimate.error, shift);
+    };
+    widen(averages.abs_m, all.abs_m - seen.abs_m);
+    widen(averages.m2, all.m2 - seen.m2);
+    widen(averages.susceptibility, sites / point.temperature * (all.variance() - seen.variance()));
+    widen(averages.binder, all.binder() - seen.binder());
     return weighty;
 }
 
@@ -192,8 +234,8 @@ ThermalAverages averages_with(std::string_view magnitude, const PointSamples& sa
 ThermalAverages thermal_averages(const PointSamples& samples, PointRecord& record) {
     ThermalAverages averages = averages_with("abs_m", samples, record);
     const bool one_sign = allow_for_unseen_reversal(averages, samples, record.blocks);
-    const bool incomplete = allow_for_unseen_walls(averages, samples, record.slowest_time) ||
-                            one_sign || lacks_single_flips(averages, record);
+    const bool incomplete = allow_for_unseen_states(averages, samples, record) || one_sign ||
+                            lacks_single_flips(averages, record);
     record.flags.raise_if(incomplete && !(record.flags & misleading), Flag::rare_events);
     return averages;
 }
