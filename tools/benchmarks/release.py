@@ -7,18 +7,20 @@ each is charged with its own processor time.
 import argparse
 import csv
 import json
+import math
 import os
 import statistics
 import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 from kernels import TC, TC_3D
 
 ON_ONE_CORE = ["taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))]
-EIGHT_SEEDS = {"seed": list(range(1, 9))}
+SEEDS = 8
 CAMPAIGNS: list[tuple[str, Mapping[str, object], float]] = [
     ("L = 128, κ = 0.3", {"kappa": 0.3, "temperature": "critical", "L": 128}, 2),
     ("L = 128, κ = 0.1", {"kappa": 0.1, "temperature": "critical", "L": 128}, 1.5),
@@ -38,7 +40,7 @@ KERNELS: list[tuple[str, float, list[int], float]] = [
 
 def run_campaign(build: Path, campaign: Mapping[str, object], folder: Path) -> float:
     """Returns its processor time, from the program's start to its end."""
-    (folder / "bench.h5").unlink(missing_ok=True)
+    folder.mkdir()
     (folder / "bench.yaml").write_text(json.dumps(campaign))
     process = subprocess.Popen([*ON_ONE_CORE, str(build / "bin" / "annni"), "run", "bench.yaml"],
                                cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -60,29 +62,51 @@ def analysis_of(build: Path, folder: Path) -> dict[str, str]:
     return columns
 
 
-def campaign_costs(builds: Sequence[Path],
-                   campaign: Mapping[str, object]) -> list[tuple[float, str]]:
-    """For each build, milliseconds per independent sample, and a line that describes the run."""
+@dataclass(frozen=True)
+class CampaignCost:
+    """Per independent sample. Its relative error is that of τ_int."""
+
+    milliseconds: float
+    relative_error: float
+    update: str
+    tau_int: float
+
+    def __str__(self) -> str:
+        return f"{self.milliseconds:.3g} ms (`{self.update}`, τ_int = {self.tau_int:.3g})"
+
+
+def pooled_cost(seconds: Sequence[float], rows: Sequence[Mapping[str, str]]) -> CampaignCost:
+    """No seed has a say in the pilot, so all the campaigns ran the same update."""
+    tau = statistics.mean(float(row["tau_int"]) for row in rows)
+    error = math.hypot(*(float(row["tau_int_err"]) for row in rows)) / len(rows)
+    sweeps = sum(int(row["samples"]) * float(row["sweeps_per_sample"]) for row in rows)
+    return CampaignCost(1e3 * sum(seconds) * 2 * tau / sweeps, error / tau, rows[0]["chosen"], tau)
+
+
+def campaign_costs(builds: Sequence[Path], campaign: Mapping[str, object],
+                   rounds: int) -> list[CampaignCost]:
+    """One campaign gives τ_int to about 5%, so each build repeats it with further seeds. The faster
+    one goes on for as long as the other does."""
     waiting = set(builds)
 
-    def measure(build: Path) -> tuple[float, str]:
-        with tempfile.TemporaryDirectory() as name:
-            # The faster one runs again for as long as the other does.
-            seconds = []
-            try:
-                seconds.append(run_campaign(build, campaign, Path(name)))
-            finally:
-                waiting.discard(build)
+    def repeat(build: Path, folder: Path) -> list[float]:
+        seconds: list[float] = []
+        try:
             while waiting:
-                seconds.append(run_campaign(build, campaign, Path(name)))
-            row = analysis_of(build, Path(name))
-        tau, error = float(row["tau_int"]), float(row["tau_int_err"])
-        independent = int(row["samples"]) * float(row["sweeps_per_sample"]) / (2 * tau)
-        cost = 1e3 * statistics.mean(seconds) / independent
-        return cost, f"{cost:.3g} ms (`{row['chosen']}`, τ_int = {tau:.3g} ± {error:.2g})"
+                seeds = [SEEDS * len(seconds) + seed for seed in range(1, SEEDS + 1)]
+                seconds.append(run_campaign(build, {**campaign, "seed": seeds},
+                                            folder / str(len(seconds))))
+                if len(seconds) >= rounds:
+                    waiting.discard(build)
+        finally:
+            waiting.discard(build)
+        return seconds
 
-    with ThreadPoolExecutor(len(builds)) as pool:
-        return list(pool.map(measure, builds))
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(len(builds)) as pool:
+        folders = [Path(tempfile.mkdtemp(dir=scratch)) for _ in builds]
+        times = list(pool.map(repeat, builds, folders))
+        return [pooled_cost(seconds, [analysis_of(build, run) for run in folder.iterdir()])
+                for build, folder, seconds in zip(builds, folders, times)]
 
 
 def site_costs(builds: Sequence[Path], case: str) -> list[float]:
@@ -100,12 +124,14 @@ def site_costs(builds: Sequence[Path], case: str) -> list[float]:
         return list(pool.map(measure, builds))
 
 
-def compare_campaigns(builds: Sequence[Path]) -> None:
+def compare_campaigns(builds: Sequence[Path], rounds: int) -> None:
     print("| a whole campaign, per independent sample | the release | now | ratio | target |")
     print("|---|---|---|---|---|")
     for what, campaign, target in CAMPAIGNS:
-        (before, old), (after, new) = campaign_costs(builds, {**campaign, **EIGHT_SEEDS})
-        print(f"| {what} | {old} | {new} | {before / after:.2f} | ≥ {target} |", flush=True)
+        old, new = campaign_costs(builds, campaign, rounds)
+        ratio = old.milliseconds / new.milliseconds
+        error = ratio * math.hypot(old.relative_error, new.relative_error)
+        print(f"| {what} | {old} | {new} | {ratio:.2f} ± {error:.2f} | ≥ {target} |", flush=True)
 
 
 def compare_kernels(builds: Sequence[Path], rounds: int) -> None:
@@ -129,7 +155,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
     builds = [arguments.release.resolve(), arguments.build.resolve()]
-    compare_campaigns(builds)
+    compare_campaigns(builds, arguments.rounds)
     print()
     compare_kernels(builds, arguments.rounds)
 
