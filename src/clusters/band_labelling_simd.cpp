@@ -18,8 +18,10 @@ HWY_BEFORE_NAMESPACE();
 namespace annni::HWY_NAMESPACE {
 
 /// Calls visit(run here, run there) for each bit of `links`, with the runs counted from the first
-/// of their words. It goes in fours, which spares most mispredicted branches. The calls that are
-/// left over get the two runs after the words' last.
+/// of their words. Bit 0 of both `starts` must be set.
+///
+/// It goes in fours, which spares most mispredicted branches, and so makes up to four surplus
+/// calls. Those get each word's number of runs, which is one past its last.
 template <class Visit>
 HWY_INLINE void visit_in_fours(Word links, Word starts_here, Word starts_there, Visit visit) {
     const Word later_here = as_is(std::rotr(starts_here, 1));
@@ -56,7 +58,7 @@ class LinkQueue {
         as_is(end_)->b = b;
         end_ += joined ? 1 : 0;
     }
-    /// It has room for four more words.
+    /// Until the next call there is room for three words of links, and some more.
     HWY_INLINE void merge_if_due() {
         if (end_ >= links_ + batch) {
             merge();
@@ -177,8 +179,8 @@ class BandLabeller {
         }
     }
 
-    /// Gives the run of each link in the one word the parent of its run in the other. The run after
-    /// that word must be this band's, and still be its own root.
+    /// Gives the run of each link in the one word the parent of its run in the other. The surplus
+    /// calls write to the next word's first run, which is then made its own root again.
     HWY_INLINE void copy_parents(Word links, WordRuns here, WordRuns there) {
         Run* const own = as_is(parent_ + here.first);
         const Run* const theirs = as_is(parent_ + there.first);
@@ -206,6 +208,7 @@ class BandLabeller {
                 links[i] = first_in_each(downwards[i].bonds[word], here.starts | there[i].starts);
                 all_links |= links[i];
             }
+            // After the band's last word, copy_parents() would write to another thread's run.
             const bool copies = word + 1 != end_word_;
             Word first_of_run = copies ? first_in_each(all_links, here.starts) : 0;
 #pragma GCC unroll 2

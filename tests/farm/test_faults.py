@@ -97,8 +97,10 @@ def test_a_job_that_throws_leaves_the_others_to_finish(steady, tmp_path):
     source = stopped_twice(tmp_path, steady)
     latest = checkpoints(archive_of(source), "previous")[0].with_suffix(".latest")
     intact = latest.read_bytes()
-    # The simulation's state starts after 48 bytes, with its own format version.
-    body = intact[:48] + struct.pack("<I", 9999) + intact[52:-4]
+    # The simulation's state starts with its own format version. The header before it has a further
+    # checksum once there are samples with columns.
+    start = 48 if intact.startswith(b"annnist1") else 52
+    body = intact[:start] + struct.pack("<I", 9999) + intact[start + 4:-4]
     latest.write_bytes(body + struct.pack("<I", zlib.crc32(body)))
     log = run(source, ranks=2, status=1)
     assert f"failed: cannot continue from {latest}" in log and "3 of 4 jobs finished" in log

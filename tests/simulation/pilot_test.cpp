@@ -85,7 +85,8 @@ TEST_CASE("auto picks an update that mixes, and the cheapest where all do") {
         {{0.2, 4}, {64, 64}, {"metropolis"}},
         {{0.1, 1}, {64, 64}, {"metropolis"}},
         {{0.47, 0.45}, {10, 7}, {"worm"}},
-        {{0.2, 1.3}, {5, 500}, {"worm"}},
+        {{0.2, 1.3}, {5, 500}, {"worm", "triple"}},  // which take the same time for an error
+        {{0.35, 0.95}, {5, 500}, {"worm"}},
         {{0, 0.5}, {300}, {"swendsen-wang", "jcs"}},
         {{0, 4.51}, {16, 16, 16}, {"swendsen-wang", "jcs", "metropolis"}},
     }));

@@ -121,6 +121,7 @@ TEST_CASE("every pilot gives the bits that are pinned for its revision") {
     const auto [name, algorithm, model, shape, start, ladder] =
         GENERATE(table<std::string, std::string, Model, Shape, Start, std::vector<double>>({
             {"critical", "auto", {0.3, 1.53}, {16, 16}, Start::random, {}},
+            {"long-worms", "worm", {0.3, 1.53}, {32, 32}, Start::ordered, {}},
             {"cold", "auto", {-0.2, 0.9}, {9, 6}, Start::ordered, {}},
             {"modulated", "auto", {0.7, 1.3}, {12, 7}, Start::ordered, {}},
             {"slow", "ssf", {0.1, 2.05}, {14, 14}, Start::ordered, {}},

@@ -67,7 +67,7 @@ TEST_CASE("a job that is stopped in every phase and then extended equals an unbr
 }
 
 TEST_CASE("threads change nothing, on a lattice or over a ladder") {
-    Job job = job_at("triple", {0.1, 2.05}, {200, 150}, {6}, 1);
+    Job job = job_at("triple", {0.1, 2.05}, {250, 170}, {6}, 1);
     job.schedule.equilibration = {2};
     job.extras.percolation = BondRule::triple;
     const std::vector<Job> jobs =

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <span>
 
+#include "support/as_is.hpp"
 #include "updates/cells.hpp"
 
 namespace annni {
@@ -14,6 +15,13 @@ using Cluster = std::span<const Site>;
 inline void release(Cluster cluster, bool flip, Cells& cells) {
     std::uint8_t* const data = cells.data();
     const std::uint8_t change = Cells::marked | (flip ? Cells::up : 0);
+    // Vectors pass over many cells in the time that it takes to visit one.
+    if (const std::int64_t sites = cells.shape().sites(); std::ssize(cluster) > sites / 12) {
+        for (std::int64_t site = 0; site < sites; ++site) {
+            data[site] ^= (data[site] & Cells::marked) != 0 ? change : 0;
+        }
+        return;
+    }
     for (const Site site : cluster) {
         data[site] ^= change;
     }
@@ -61,13 +69,13 @@ class ClusterGrower {
 
         Site* end = members + 1;
         for (const Site* next = members; next != end; ++next) {
-            const Site site = *next;
-            const Cells::Offsets& offsets = cells.offsets(data[site]);
-            const auto& chances = chances_[data[site] & Cells::up];
-            const auto try_bond = [&](Site neighbour, const Chances& by_cell,
+            const std::size_t site = *next;
+            const Cells::Offsets& offsets = *as_is(&cells.offsets(data[site]));
+            const auto& chances = *as_is(&chances_[data[site] & Cells::up]);
+            const auto try_bond = [&](std::size_t neighbour, const Chances& by_cell,
                                       std::uint32_t random) {
                 const std::size_t cell = data[neighbour];
-                const std::size_t joins = random < by_cell[cell];
+                const std::size_t joins = (std::size_t{random} - by_cell[cell]) >> 63;  // if less
                 data[neighbour] = cell + joins * Cells::marked;
                 *end = neighbour;
                 end += joins;

@@ -74,6 +74,7 @@ class SingleSpinFlip : public CellUpdate {
         std::uint8_t* const cells = cells_.data();
         const auto sites = static_cast<Site>(summaries_.size());
         std::int64_t accepted = 0;
+#pragma GCC unroll 2
         for (; attempts > 0; --attempts) {
             const auto [site, uniform] = stream.pick(sites);
             std::uint8_t* const cell = cells + site;
@@ -109,6 +110,7 @@ class SingleSpinFlip : public CellUpdate {
             }
         }
         std::int64_t accepted = 0;
+#pragma GCC unroll 2
         for (; attempts > 0; --attempts) {
             const auto [site, uniform] = stream.pick(sites);
             if (uniform < flip_[summaries[site]].value) {

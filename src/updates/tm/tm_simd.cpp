@@ -5,6 +5,8 @@
 #include <memory>
 
 #include "annni/updates/algorithms.hpp"
+#include "support/as_is.hpp"
+#include "support/divisor.hpp"
 #include "updates/tm/run_lengths.hpp"
 #include "updates/tm/tm_model.hpp"
 
@@ -40,6 +42,7 @@ class AxialRuns {
     AxialRuns(Model model, int lx, int row_bits)
         : lx_(lx),
           row_bits_(row_bits),
+          by_row_(row_bits),
           longest_(std::min(lx - 1, 0xfffe)),
           lengths_(model, longest_) {
         const auto [kappa, temperature] = model;
@@ -109,7 +112,7 @@ class AxialRuns {
             for (int i = 1; i <= n; ++i) {
                 like.toggle(*members++ = ring.along(step * i));
             }
-            log_probability += lengths_.log_probability(n, m);
+            log_probability += any_log_probability(n, m);
             return n;
         };
         const Extent added{grow_run(1, random[0]), grow_run(-1, random[1])};
@@ -122,7 +125,7 @@ class AxialRuns {
             for (int i = 1; i <= n; ++i) {
                 unlike.toggle(ring.along(step * i));
             }
-            return lengths_.log_probability(n, ring.count(unlike, step, longest_));
+            return any_log_probability(n, ring.count(unlike, step, longest_));
         };
         const double backward = flip_run(-1, added.backward);
         const double forward = flip_run(1, added.forward);
@@ -131,7 +134,7 @@ class AxialRuns {
 
     template <bool one_word>
     HWY_INLINE RingSite on_ring(BitIndex index) const {
-        return {index, static_cast<int>(index % (one_word ? word_bits : row_bits_))};
+        return {index, static_cast<int>(one_word ? index % word_bits : by_row_.remainder(index))};
     }
 
     /// βΔE from the pairs along x between a stretch and the parallel sites `around` it.
@@ -139,6 +142,10 @@ class AxialRuns {
         return border_cost_[stretch.forward + stretch.backward > 0][around];
     }
 
+    HWY_INLINE double any_log_probability(int n, int m) const {
+        return m < word_bits ? lengths_.log_probability_short(n, m)
+                             : lengths_.log_probability(n, m);
+    }
     HWY_INLINE double log_probability_short(Extent added, Extent free) const {
         return lengths_.log_probability_short(added.forward, free.forward) +
                lengths_.log_probability_short(added.backward, free.backward);
@@ -165,6 +172,7 @@ class AxialRuns {
 
     int lx_;
     int row_bits_;
+    Divisor by_row_;
     /// A run's length fits 16 bits.
     int longest_;
     RunLengths lengths_;
@@ -189,6 +197,7 @@ class TmCluster : public Update {
           with_spin_{BitField(padded_), BitField(padded_)},
           unpadded_(padded_ == shape ? Shape{} : shape),
           row_bits_(with_spin_[0].row_words() * word_bits),
+          by_layer_(row_bits_ * padded_.ly),
           runs_(model.along_x(temperature), padded_.lx, static_cast<int>(row_bits_)),
           members_(std::make_unique_for_overwrite<BitIndex[]>(shape_.sites() + AxialRuns::batch)),
           axes_(std::make_unique_for_overwrite<Axis[]>(shape_.sites() + axes_at_once)),
@@ -269,19 +278,31 @@ class TmCluster : public Update {
     HWY_INLINE BitIndex* grow_off_axis(Word bond, BitIndex start, BitIndex stride, BitIndex first,
                                        BitIndex period, FreeSites like, Stream& stream,
                                        BitIndex* end) const {
-        const auto grow_by = [&](std::uint64_t step, Word random) HWY_ATTR {
-            for (std::uint64_t offset = start - first;; random = stream.next()) {
-                // Short of the end, the second number wraps around and is huge.
-                offset = std::min(offset + step, offset + step - period);
-                if ((like.has(first + offset) & unsigned{random < bond}) == 0) {
-                    return;
-                }
-                like.toggle(*end++ = first + offset);
-            }
+        const auto after = [&](std::uint64_t offset, std::uint64_t step) HWY_ATTR {
+            // Short of the end, the second number wraps around and is huge.
+            return std::min(offset + step, offset + step - period);
         };
+        const auto joins = [&](std::uint64_t offset, Word random) HWY_ATTR {
+            return like.has(first + offset) & unsigned{random < bond};
+        };
+        const auto grow_from = [&](std::uint64_t offset, std::uint64_t step) HWY_ATTR {
+            do {
+                like.toggle(*end++ = first + offset);
+                offset = after(offset, step);
+            } while (joins(offset, stream.next()) != 0);
+        };
+        // Both ways are tried before the first branch, so that the second one is settled at once.
         const Word two_numbers = stream.next();
-        grow_by(stride, two_numbers << 32);
-        grow_by(period - stride, two_numbers & ~low_bits(32));
+        const std::uint64_t above = after(start - first, stride);
+        const std::uint64_t below = after(start - first, period - stride);
+        const unsigned below_joins = as_is(joins(below, two_numbers & ~low_bits(32)));
+        if (joins(above, two_numbers << 32) != 0) {
+            grow_from(above, stride);
+        }
+        // The first run may have come all the way around.
+        if (below_joins != 0 && like.has(first + below) != 0) {
+            grow_from(below, period - stride);
+        }
         return end;
     }
 
@@ -319,7 +340,7 @@ class TmCluster : public Update {
                 std::swap(members[next], members[grown++]);
             }
             if (dimension > 1 && axis != Axis::y) {
-                const BitIndex first = dimension > 2 ? index - index % layer : 0;
+                const BitIndex first = dimension > 2 ? by_layer_.quotient(index) * layer : 0;
                 BitIndex* const end = members + growth.size;
                 joined(grow_off_axis(off_axis_bonds_[0].value, index, row_bits_, first, layer, like,
                                      stream, end) -
@@ -363,6 +384,7 @@ class TmCluster : public Update {
     std::array<BitField, 2> with_spin_;
     Spins unpadded_;
     BitIndex row_bits_;
+    Divisor by_layer_;
     AxialRuns runs_;
     std::unique_ptr<BitIndex[]> members_;
     std::unique_ptr<Axis[]> axes_;

@@ -9,7 +9,7 @@ namespace annni {
 
 Plaquettes::Plaquettes(Shape shape, Layout layout)
     : stride_(stride(shape)),
-      over_stride_(~Word{0} / stride_ + 1),
+      by_stride_(stride_),
       margin_(layout.margin),
       steps_{-1, 1, -stride_, stride_},
       wraps_{shape.lx, -shape.lx, stride_ * shape.ly, -stride_ * shape.ly},

@@ -6,6 +6,7 @@
 
 #include "annni/model/spins.hpp"
 #include "annni/support/state.hpp"
+#include "support/divisor.hpp"
 
 namespace annni {
 
@@ -64,8 +65,7 @@ class Plaquettes {
     /// Plaquette (x, y) has site (x, y) as its bottom left corner.
     int index(int x, int y) const { return x + 1 + (y + 1) * stride_; }
     Position position(int index) const {
-        const auto row = static_cast<int>(
-            (__extension__ static_cast<unsigned __int128>(over_stride_) * unsigned(index)) >> 64);
+        const auto row = static_cast<int>(by_stride_.quotient(index));
         return {index - row * stride_ - 1, row - 1};
     }
 
@@ -88,8 +88,7 @@ class Plaquettes {
     void set_bonds(const BitField& lefts);
 
     int stride_;
-    /// 2⁶⁴ / stride, rounded up, which replaces a division.
-    Word over_stride_;
+    Divisor by_stride_;
     Position margin_;
     std::array<Cell, 4> edge_masks_{};
     std::array<int, 4> steps_;

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "annni/updates/algorithms.hpp"
-#include "updates/worm/worm_walk.hpp"
+#include "updates/worm/worm_run.hpp"
 
 namespace annni {
 namespace {
@@ -19,7 +19,8 @@ class Worm : public Update {
     Worm(const UpdateSettings& settings, Moves moves)
         : walk_(std::move(moves), settings.shape,
                 settings.other ? settings.other->boundaries : Boundaries{}),
-          sites_(settings.shape.sites()) {
+          sites_(settings.shape.sites()),
+          shorter_side_(std::min(settings.shape.lx, settings.shape.ly)) {
         if (settings.weights.empty()) {
             set_spins(ordered_start(settings));
             weights_.log_closed = walk_.log_mean_total_weight();
@@ -95,8 +96,9 @@ class Worm : public Update {
     void adjust_weights(int round) {
         constexpr double far_share = 0.3;
         constexpr double apart_share = 0.98;
-        // Long worms then close more evenly in time, which lowers τ_int by a tenth.
-        const double least_tension = weights_.long_worms ? 1.7 : 0;
+        // Long worms then close more evenly in time, which lowers τ_int by a tenth. Across a short
+        // side the gates would cost more than that.
+        const double least_tension = weights_.long_worms && shorter_side_ >= 32 ? 1.7 : 0;
         const double gain = std::min(1.0, 32.0 / round) * std::min(1.0, 64.0 / round);
         for (const int axis : {0, 1}) {
             const double excess = 1.0 * times_far_[axis] / checks_per_round - far_share;
@@ -115,6 +117,7 @@ class Worm : public Update {
 
     WormWalk<Moves> walk_;
     std::int64_t sites_;
+    int shorter_side_;
     WormWeights weights_;
     bool first_up_ = true;
     int checks_ = 0;

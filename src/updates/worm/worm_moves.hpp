@@ -83,7 +83,7 @@ class AnnniMoves {
         return opening_[surroundings(plaquettes, plaquettes.cell(tail))].pick(random);
     }
 
-    /// From a cell without flags, in which the entry has yet to be flipped.
+    /// From a cell without flags, before the entry is flipped.
     static Sight look(const Cell* cell, std::size_t own, Heading heading) {
         const std::size_t beside = Plaquettes::shown(cell - 1) + Plaquettes::shown(cell + 1);
         return as_is(heading + own * (faces >> Plaquettes::first_edge_bit)) + beside * 16 * faces;

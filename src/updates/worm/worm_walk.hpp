@@ -116,9 +116,12 @@ class WormWalk {
     bool is_outward(int head, int tail, unsigned exit) const;
 
     void try_to_open(Randomness& random, WormProgress& progress);
+
+    // These are in worm_run.hpp.
     bool gate_refuses(const Cell* end, const Cell* other, unsigned exit, Stream& stream) const;
     template <int ends>
     [[gnu::noinline]] void run(std::int64_t most_moves, Randomness& random, WormProgress& progress);
+
     /// Follows the moves of a head whose tail rests. Returns false if it took the last one back.
     bool close_or_wake(Stream& stream);
 
@@ -126,6 +129,7 @@ class WormWalk {
         return {plaquettes_.cell(end.at), turn_of(0, opposite_edge(end.entry))};
     }
     End stop_running(Runner end) const { return {plaquettes_.index_of(end.cell), end.entry()}; }
+    // These two are inlined, or the ends would have to leave their registers.
     [[gnu::always_inline]] void look_anywhere(Runner& end) const {
         end.sight = moves_.look_anywhere(plaquettes_, end.cell, end.entry());
     }
@@ -287,113 +291,6 @@ bool WormWalk<Moves>::within_reach(int head, int tail) const {
         return std::min(apart, side(axis) - apart) <= reach_[axis];
     };
     return along(0) && along(1);
-}
-
-template <class Moves>
-bool WormWalk<Moves>::gate_refuses(const Cell* end, const Cell* other, unsigned exit,
-                                   Stream& stream) const {
-    // One mispredicted branch in place of two.
-    return (int{is_outward(plaquettes_.index_of(end), plaquettes_.index_of(other), exit)} &
-            int{stream.accept(refusal_at_gate_[exit / 2])}) != 0;
-}
-
-// Nearly all of the worm's time goes here. One end runs until it meets the tail, and two until they
-// are within reach of each other. The rare cases stay inside the loop, so that the ends keep their
-// registers.
-template <class Moves>
-template <int ends>
-void WormWalk<Moves>::run(std::int64_t most_moves, Randomness& random, WormProgress& progress) {
-    const auto block = dice_.rest_of_block(random);
-    const Die* const* gate = block.gates;
-    const Die* die = block.dice.data();
-    const Die* const end_of_dice = die + std::min(std::ssize(block.dice), most_moves);
-    const Die* pause = std::min(*gate, end_of_dice);
-
-    // Away from the rim, cells within reach lie no more than this apart.
-    const Position reach = moves_.layout().margin;
-    const std::size_t span = (reach[0] + reach[1] * plaquettes_.step(top_edge)) * sizeof(Cell);
-    const auto bytes = [](Cell* cell) { return reinterpret_cast<char*>(cell); };
-    const auto may_meet = [&](Cell* cell, Cell* other) {
-        return ends == 2 && bytes(cell) + span - bytes(other) + 0UL <= 2 * span;
-    };
-    const auto turn_at = [&](const Runner& end) __attribute__((always_inline)) {
-        const std::size_t turn = moves_.quick_turn(end.sight, *die);
-        if (turn == undecided) [[unlikely]] {
-            return moves_.slow_turn(plaquettes_, end.cell, end.sight, *die, random.stream);
-        }
-        return turn;
-    };
-
-    Word flips_made = 0;
-    bool met = false;
-    /// Returns whether the run goes on.
-    const auto move = [&](Runner & end, const Runner& other) __attribute__((always_inline)) {
-        std::size_t turn = 0;
-        if (die == pause) [[unlikely]] {
-            if (die == end_of_dice) {
-                return false;
-            }
-            pause = std::min(*++gate, end_of_dice);
-            turn = turn_at(end);
-            if (gate_refuses(end.cell, other.cell, exit_of(turn), random.stream)) {
-                // It stays, as if it had come through that edge.
-                ++die;
-                end.last_turn = turn ^ 1;
-                look_anywhere(end);
-                met = ends == 1 && end.cell == other.cell;
-                return !met;
-            }
-        } else {
-            turn = turn_at(end);
-        }
-        ++die;
-        auto* const ahead = reinterpret_cast<Cell*>(bytes(end.cell) + turns_.bytes_on[as_is(turn)]);
-        const std::size_t own = Plaquettes::own(ahead);
-        const Word flips = turns_.flips_behind[as_is(turn)];
-        flips_made += flips;
-        if ((own & Plaquettes::flags) != 0 || may_meet(ahead, other.cell)) [[unlikely]] {
-            cross(end, turn);
-            look_anywhere(end);
-            met = ends == 1
-                      ? end.cell == other.cell
-                      : (may_meet(end.cell, other.cell) || (*other.cell & Plaquettes::rim) != 0) &&
-                            within_reach(plaquettes_.index_of(end.cell),
-                                         plaquettes_.index_of(other.cell));
-            return !met;
-        }
-        // It looks before the edge flips, or its loads would have to wait for those stores.
-        const auto sight = moves_.look(ahead, own, turns_.heading[as_is(turn)]);
-        *end.cell ^= flips;
-        *ahead ^= turns_.flips_ahead[as_is(turn)];
-        end = {ahead, turn, sight};
-        return true;
-    };
-
-    Runner first = start_running(head_);
-    Runner second = ends == 2 ? start_running(tail_) : Runner{plaquettes_.cell(tail_.at)};
-    look_anywhere(first);
-    if (ends == 2) {
-        look_anywhere(second);
-    }
-    while (move(first, second) && (ends == 1 || move(second, first))) {
-    }
-
-    const std::ptrdiff_t moves = die - block.dice.data();
-    random.passes += moves;
-    progress.moves += moves;
-    progress.onward += static_cast<std::int64_t>(flips_made / onward);
-    head_ = stop_running(first);
-    if constexpr (ends == 2) {
-        tail_ = stop_running(second);
-        // The head is the end that came within reach, or else the one whose turn it is.
-        if ((moves % 2 == 1) != met) {
-            std::swap(head_, tail_);
-        }
-        if (met) {
-            tail_.entry = no_edge;
-            *plaquettes_.cell(tail_.at) |= Plaquettes::tail;
-        }
-    }
 }
 
 template <class Moves>
