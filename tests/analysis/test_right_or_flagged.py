@@ -77,6 +77,14 @@ def test_stripes_and_droplets_that_no_sample_shows_count_in_the_errors(point, bi
     assert 0.3 < miss / float(row["binder_err"]) < 3
 
 
+def test_stripes_that_come_and_go_raise_no_false_alarm(tmp_path):
+    found = study(tmp_path, max_sweeps=1e5, scans=[dict(kappa=0.47, temperature=0.9, L=48),
+                                                   dict(kappa=0.6, temperature=1.3, L=16),
+                                                   dict(kappa=0.7, temperature=1.1, L=24)])
+    assert [row["flags"] for row in found] == [""] * 3
+    assert all(float(row["binder_err"]) < most for row, most in zip(found, (0.1, 0.1, 2)))
+
+
 def test_a_weakly_coupled_sublattice_that_never_reverses_counts_in_the_errors(tmp_path):
     model = {"name": "two-halves", "couplings": [
         {"offset": [1, 1], "J": 0.8}, {"offset": [0, 2], "J": 0.55}, {"offset": [0, 1], "J": 0.01}]}

@@ -112,10 +112,24 @@ double ways_to_share(int items, int bins) {
     return ways;
 }
 
+/// The share of a row's |m| that is left in the mean over y, once so many walls wander. A row's m
+/// is forgotten at a rate that goes from diffusion between sparse walls to hopping between dense
+/// ones.
+double left_by_wandering(int walls, Model model, Shape shape) {
+    if (shape.dimension() != 2) {
+        return 1;
+    }
+    const double crowding = std::sin(std::numbers::pi / 2 * walls / (shape.lx - walls));
+    const double decays = 4 * std::exp(-2 * model.beta()) * crowding * crowding * shape.ly;
+    return decays < 1e-4 ? 1 : std::sqrt(2 * (decays + std::expm1(-decays))) / decays;
+}
+
 /// ANNNI with another number of stripes than its usual one.
 void add_stripes(const Point& point, WeightsByMagnetisation& states) {
     constexpr double hottest = 1.7;
     constexpr int widest = 128;
+    // The spread of |m| among stripes is rough, so the samples speak for those that a run visits.
+    constexpr double most_striped_weight = 2e-3;
     const Shape shape = point.shape;
     // With more pairs of dislocations than one, the number of stripes changes along y.
     const double dislocations = shape.sites() * std::exp(-8 / point.temperature);
@@ -130,7 +144,7 @@ void add_stripes(const Point& point, WeightsByMagnetisation& states) {
     for (int pairs = 0; pairs < std::ssize(logs); ++pairs) {
         const double weight = std::exp(logs[pairs] - usual);
         const bool counted_as_walls = pairs == 1 && logs[0] == usual && !point.model().modulated();
-        if (weight > most_rare_weight || counted_as_walls) {
+        if (weight > (pairs == 0 ? most_rare_weight : most_striped_weight) || counted_as_walls) {
             continue;
         }
         if (pairs == 0) {
@@ -139,10 +153,11 @@ void add_stripes(const Point& point, WeightsByMagnetisation& states) {
         }
         // Each stripe is two sites wide, and the sites that are left go to any.
         const int spare = shape.lx - 4 * pairs;
+        const double left = left_by_wandering(2 * pairs, point.model(), shape);
         for (int up = 0; up <= spare; ++up) {
-            states[std::abs(2.0 * up - spare) / shape.lx] += weight * ways_to_share(up, pairs) *
-                                                             ways_to_share(spare - up, pairs) /
-                                                             ways_to_share(spare, 2 * pairs);
+            states[left * std::abs(2 * up - spare) / shape.lx] +=
+                weight * ways_to_share(up, pairs) * ways_to_share(spare - up, pairs) /
+                ways_to_share(spare, 2 * pairs);
         }
     }
 }
