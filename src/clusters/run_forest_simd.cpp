@@ -47,6 +47,7 @@ HWY_FLATTEN void find_borders(const Bonds& bonds, const RunForest& forest, int b
         for_rows_and_lower_neighbours(
             shape, axis, first, end, [&](int row, int below, int count) HWY_ATTR {
                 const bool wraps = below > row;
+                // The rows that label_band() has closed already.
                 const int merged =
                     wraps && seams == Seams::closed ? std::clamp(end - below, 0, count) : 0;
                 for_each_link(forest, bonds.off_axis(axis), row + merged, below + merged,

@@ -96,8 +96,8 @@ class Worm : public Update {
     void adjust_weights(int round) {
         constexpr double far_share = 0.3;
         constexpr double apart_share = 0.98;
-        // Long worms then close more evenly in time, which lowers τ_int by a tenth. Across a short
-        // side the gates would cost more than that.
+        // Some tension makes long worms close more evenly in time, which lowers τ_int. Along a
+        // short side its gates would cost more than that gains.
         const double least_tension = weights_.long_worms && shorter_side_ >= 32 ? 1.7 : 0;
         const double gain = std::min(1.0, 32.0 / round) * std::min(1.0, 64.0 / round);
         for (const int axis : {0, 1}) {

@@ -111,7 +111,8 @@ class AnnniMoves {
     /// left and right neighbours, 6 and 7 their tops.
     static std::size_t surroundings(const Plaquettes& plaquettes, const Cell* cell) {
         const auto beyond = [&](int step, unsigned edge) {
-            const int wraps = as_is(-int{Plaquettes::is_ghost(cell + step)});  // and no branch
+            // A mask, since a branch here would be mispredicted.
+            const int wraps = as_is(-int{Plaquettes::is_ghost(cell + step)});
             return Plaquettes::shown(cell + step + (wraps & plaquettes.wrap(edge)));
         };
         return (Plaquettes::own(cell) >> Plaquettes::first_edge_bit) +
